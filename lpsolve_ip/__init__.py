@@ -1,0 +1,40 @@
+"""An interior-point solver for linear programs, built on potential reduction.
+
+The names in `__all__` are the public interface. They load on first use, so that the command
+line starts quickly.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from .errors import InputError
+    from .formats import read, write
+    from .interfaces.scipy import linprog
+    from .model import Model
+    from .pipeline import solve
+    from .result import Result, Status
+
+__version__ = "0.1.0"
+__all__ = ["InputError", "Model", "Result", "Status", "linprog", "read", "solve", "write"]
+
+_HOMES = {
+    "InputError": ".errors",
+    "Model": ".model",
+    "Result": ".result",
+    "Status": ".result",
+    "linprog": ".interfaces.scipy",
+    "read": ".formats",
+    "solve": ".pipeline",
+    "write": ".formats",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

@@ -1,0 +1,6 @@
+from .sparse import Floats, Ints
+
+def column_products(indptr: Ints, indices: Ints, data: Floats, y: Floats, out: Floats) -> None: ...
+def transpose(
+    height: int, indptr: Ints, indices: Ints, data: Floats
+) -> tuple[Ints, Ints, Floats]: ...

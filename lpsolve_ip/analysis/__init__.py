@@ -1,0 +1,1 @@
+"""Checks and explanations of answers, always on the original model."""

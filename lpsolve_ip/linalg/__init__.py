@@ -1,0 +1,1 @@
+"""Sparse linear algebra: orderings, LDLᵀ, the Newton system, and LU with updates."""

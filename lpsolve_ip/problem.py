@@ -1,0 +1,92 @@
+"""What the stages hand to each other: a nameless minimisation, and answers to it."""
+
+from dataclasses import dataclass
+from enum import IntEnum, StrEnum
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .sparse import Floats, SparseMatrix
+
+
+class Status(StrEnum):
+    """How a solve ended. Each member equals its name in the JSON document."""
+
+    OPTIMAL = "optimal"
+    INFEASIBLE = "infeasible"
+    UNBOUNDED = "unbounded"
+    TIME_LIMIT = "time_limit"
+    ITERATION_LIMIT = "iteration_limit"
+    NUMERICAL_ERROR = "numerical_error"
+    INTERRUPTED = "interrupted"
+
+
+class Place(IntEnum):
+    """Where a column's value, or a row's activity, stands in a basis."""
+
+    BASIC = 0
+    LOWER = 1
+    UPPER = 2
+    ZERO = 3  # nonbasic and free
+
+
+Basis = NDArray[np.int8]
+"""A `Place` for each column and then for each row. As many are basic as there are rows."""
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Minimise cost·x + offset with x and Ax between their bounds, which may be infinite."""
+
+    cost: Floats
+    matrix: SparseMatrix
+    column_lower: Floats
+    column_upper: Floats
+    row_lower: Floats
+    row_upper: Floats
+    offset: float = 0.0
+
+    @property
+    def rows(self) -> int:
+        return self.matrix.shape[0]
+
+    @property
+    def columns(self) -> int:
+        return self.matrix.shape[1]
+
+    @cached_property
+    def lower(self) -> Floats:
+        """Lower bounds of the columns and then the rows."""
+        return np.concatenate([self.column_lower, self.row_lower])
+
+    @cached_property
+    def upper(self) -> Floats:
+        """Upper bounds of the columns and then the rows."""
+        return np.concatenate([self.column_upper, self.row_upper])
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Values x and row duals y. The reduced costs are cost - Aᵀy.
+
+    A positive dual or reduced cost leans on the lower bound, a negative one on the upper.
+    """
+
+    x: Floats
+    y: Floats
+    basis: Basis | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """A stage's claim about a problem. Only the pipeline's check makes it a result.
+
+    `farkas` (by row) comes with INFEASIBLE. `ray` (by column) comes with UNBOUNDED, and then
+    `solution`, if there is one, is feasible. With a limit, `solution` is the best point so far.
+    """
+
+    status: Status
+    solution: Solution | None = None
+    farkas: Floats | None = None
+    ray: Floats | None = None
