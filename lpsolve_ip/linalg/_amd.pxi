@@ -1,0 +1,302 @@
+# Approximate minimum degree (Amestoy, Davis and Duff, SIAM J. Matrix Anal. Appl. 17, 1996).
+#
+# The quotient graph has variables, not yet eliminated, and elements, the cliques that elimination
+# has made. A variable's list holds its elements and then its neighbouring variables; an element's
+# holds its variables. Variables with equal lists are merged, and `weight` counts the members. Lists
+# are cleaned only when a pivot touches them, so they may name nodes that are gone.
+
+cdef enum:
+    GONE = 0  # the `outside` of an element that was absorbed
+
+
+cdef struct Node:
+    int64_t outside  # element: `stamp` plus the weight of its variables outside the pivot's list
+    int weight  # variable: members, negated while in the pivot's list; otherwise 0
+    int degree  # variable: bound on its external degree; element: the weight of its variables
+    int64_t start
+    int length
+    int elements
+    int bucket  # where the variable is filed: by score, or by hash while in the pivot's list
+    int after
+    int before
+    int next_member
+    int last_member
+
+
+@cython.final
+cdef class QuotientGraph:
+    cdef:
+        object storage
+        Node *nodes
+        int *pool
+        int *by_score
+        int *by_hash
+        int64_t used, capacity, stamp
+        int size, remaining, lowest, hash_mask
+
+    def __init__(self, const int64_t[::1] starts, const int[::1] neighbours, int dense_degree):
+        self.size = starts.shape[0] - 1
+        self.capacity = starts[self.size] + starts[self.size] // 4 + 4 * <int64_t>self.size + 1
+        self.hash_mask = (1 << (int(self.size) | 1).bit_length() - 1) - 1
+        self.storage = []
+        self.nodes = <Node *>reserve(self.storage, self.size, sizeof(Node))
+        self.pool = <int *>reserve(self.storage, self.capacity, sizeof(int))
+        self.by_score = filled(self.storage, self.size + 1, NONE)
+        self.by_hash = filled(self.storage, self.hash_mask + 1, NONE)
+        self.stamp = 2
+        with nogil:
+            self.load(&starts[0], &neighbours[0], dense_degree)
+
+    cdef void load(
+        self, const int64_t *starts, const int *neighbours, int dense_degree
+    ) noexcept nogil:
+        """Copy the graph without its dense nodes, which would make every step slow."""
+        cdef int i
+        cdef int64_t k
+        cdef Node *node
+        for i in range(self.size):
+            self.nodes[i].weight = starts[i + 1] - starts[i] <= dense_degree
+            self.remaining += self.nodes[i].weight
+        for i in range(self.size):
+            node = &self.nodes[i]
+            node.start, node.outside, node.elements = self.used, 1, 0
+            node.next_member, node.last_member = NONE, i
+            if node.weight:
+                for k in range(starts[i], starts[i + 1]):
+                    self.pool[self.used] = neighbours[k]
+                    self.used += self.nodes[neighbours[k]].weight
+            node.length = node.degree = self.used - node.start
+            if node.weight:
+                self.file(i, node.degree)
+
+    cdef int eliminate_all(self, int *order) noexcept nogil:
+        """Write the order of the nodes that are not dense, and return their number."""
+        cdef int pivot, member, done = 0
+        while self.remaining:
+            while self.by_score[self.lowest] == NONE:
+                self.lowest += 1
+            pivot = self.by_score[self.lowest]
+            self.unfile(pivot)
+            self.form_element(pivot)
+            self.measure_elements(pivot)
+            self.update_variables(pivot)
+            self.stamp += self.size + 1
+            self.merge_twins(pivot)
+            self.refile_variables(pivot)
+            member = pivot
+            while member != NONE:
+                order[done] = member
+                done += 1
+                member = self.nodes[member].next_member
+        return done
+
+    cdef inline void file(self, int i, int score) noexcept nogil:
+        cdef Node *node = &self.nodes[i]
+        node.bucket, node.before, node.after = score, NONE, self.by_score[score]
+        if node.after != NONE:
+            self.nodes[node.after].before = i
+        self.by_score[score] = i
+        self.lowest = min(self.lowest, score)
+
+    cdef inline void unfile(self, int i) noexcept nogil:
+        cdef Node *node = &self.nodes[i]
+        if node.after != NONE:
+            self.nodes[node.after].before = node.before
+        if node.before != NONE:
+            self.nodes[node.before].after = node.after
+        else:
+            self.by_score[node.bucket] = node.after
+
+    cdef inline void enrol(self, int leader, int i) noexcept nogil:
+        """Have variable i and its members eliminated right after the leader's."""
+        self.nodes[self.nodes[leader].last_member].next_member = i
+        self.nodes[leader].last_member = self.nodes[i].last_member
+        self.nodes[i].weight = self.nodes[i].length = 0
+
+    cdef void form_element(self, int pivot) noexcept nogil:
+        """Replace the pivot's list by all the variables that it reaches, absorbing its elements."""
+        cdef Node *node = &self.nodes[pivot]
+        cdef Node *element
+        cdef int k
+        if self.used + self.remaining > self.capacity:
+            self.compact()
+        cdef int64_t start = self.used
+        self.remaining -= node.weight
+        node.weight = node.degree = 0
+        for k in range(node.elements):
+            element = &self.nodes[self.pool[node.start + k]]
+            node.degree += self.collect(element.start, element.length)
+            element.outside, element.length = GONE, 0
+        node.degree += self.collect(node.start + node.elements, node.length - node.elements)
+        node.start, node.length = start, self.used - start
+
+    cdef inline int collect(self, int64_t start, int length) noexcept nogil:
+        """Append a list's variables that are new to the pivot's, and return their weight."""
+        cdef int i, weight, total = 0
+        for i in self.pool[start:start + length]:
+            weight = self.nodes[i].weight
+            if weight > 0:
+                total += weight
+                self.nodes[i].weight = -weight
+                self.pool[self.used] = i
+                self.used += 1
+                self.unfile(i)
+        return total
+
+    cdef void measure_elements(self, int pivot) noexcept nogil:
+        """Set `outside` for each element that shares a variable with the pivot."""
+        cdef Node *nodes = self.nodes
+        cdef int64_t outside, fresh, stamp = self.stamp
+        cdef int i, e, weight
+        for i in self.pool[nodes[pivot].start:nodes[pivot].start + nodes[pivot].length]:
+            weight = -nodes[i].weight
+            for e in self.pool[nodes[i].start:nodes[i].start + nodes[i].elements]:
+                outside = nodes[e].outside
+                fresh = stamp + nodes[e].degree
+                fresh = outside if outside >= stamp else fresh
+                nodes[e].outside = fresh - weight if outside != GONE else GONE
+
+    cdef void update_variables(self, int pivot) noexcept nogil:
+        """Clean the lists of the pivot's variables, bound their degrees outside it, hash them."""
+        cdef Node *nodes = self.nodes
+        cdef Node *node
+        cdef int *entries
+        cdef int i, j, kept, elements, weight
+        cdef int64_t degree, outside, stamp = self.stamp
+        cdef unsigned int key
+        for i in self.pool[nodes[pivot].start:nodes[pivot].start + nodes[pivot].length]:
+            node = &nodes[i]
+            entries = self.pool + node.start
+            kept = degree = key = 0
+            for j in entries[:node.elements]:
+                outside = nodes[j].outside - stamp
+                if outside > 0:
+                    entries[kept] = j
+                    kept += 1
+                    degree += outside
+                    key += j
+                else:  # the pivot covers this element: aggressive absorption
+                    nodes[j].outside, nodes[j].length = GONE, 0
+            elements = kept
+            for j in entries[node.elements:node.length]:
+                weight = max(nodes[j].weight, 0)
+                entries[kept] = j
+                kept += weight > 0
+                degree += weight
+                key += j * (weight > 0)
+            if kept == 0:  # only the pivot is left, so this variable goes with it at no cost
+                nodes[pivot].degree += node.weight
+                self.remaining += node.weight
+                self.enrol(pivot, i)
+                continue
+            # There is room for the pivot: it, or an element that it absorbed, left this list.
+            entries[kept] = entries[elements]
+            entries[elements] = entries[0]
+            entries[0] = pivot
+            node.elements, node.length = elements + 1, kept + 1
+            node.degree = min(node.degree, degree)
+            node.bucket = key & self.hash_mask
+            node.after = self.by_hash[node.bucket]
+            node.before = key
+            self.by_hash[node.bucket] = i
+
+    cdef void merge_twins(self, int pivot) noexcept nogil:
+        """Merge those of the pivot's variables whose lists are equal."""
+        cdef Node *nodes = self.nodes
+        cdef int i, leader
+        for i in self.pool[nodes[pivot].start:nodes[pivot].start + nodes[pivot].length]:
+            if nodes[i].weight == 0:
+                continue
+            leader = self.by_hash[nodes[i].bucket]
+            self.by_hash[nodes[i].bucket] = NONE
+            while leader != NONE:
+                self.absorb_twins(leader)
+                leader = nodes[leader].after
+
+    cdef inline void absorb_twins(self, int leader) noexcept nogil:
+        """Search the rest of the leader's hash chain, where `before` holds the whole hash."""
+        cdef Node *node = &self.nodes[leader]
+        cdef Node *earlier = node
+        cdef Node *other
+        cdef bint marked = False
+        while earlier.after != NONE:
+            other = &self.nodes[earlier.after]
+            if other.before == node.before and other.length == node.length:
+                if not marked:
+                    self.mark_list(node)
+                    marked = True
+                if self.is_marked(other):
+                    node.weight += other.weight
+                    self.enrol(leader, earlier.after)
+                    earlier.after = other.after
+                    continue
+            earlier = other
+        self.stamp += marked
+
+    cdef inline void mark_list(self, Node *node) noexcept nogil:
+        cdef int j
+        for j in self.pool[node.start + 1:node.start + node.length]:
+            self.nodes[j].outside = self.stamp
+
+    cdef inline bint is_marked(self, Node *node) noexcept nogil:
+        cdef int j
+        for j in self.pool[node.start + 1:node.start + node.length]:
+            if self.nodes[j].outside != self.stamp:
+                return False
+        return True
+
+    cdef void refile_variables(self, int pivot) noexcept nogil:
+        """Complete the degrees, and keep only the surviving variables in the new element."""
+        cdef Node *element = &self.nodes[pivot]
+        cdef Node *node
+        cdef int i
+        self.used = element.start
+        for i in self.pool[element.start:element.start + element.length]:
+            node = &self.nodes[i]
+            if node.weight:
+                node.weight = -node.weight
+                node.degree = min(node.degree + element.degree, self.remaining) - node.weight
+                self.file(i, node.degree)
+                self.pool[self.used] = i
+                self.used += 1
+        element.length = self.used - element.start
+
+    cdef void compact(self) noexcept nogil:
+        """Close the gaps in the pool. A list's first entry is swapped for its owner, to find it."""
+        cdef int i, first
+        cdef int64_t read = 0, end = self.used
+        cdef Node *node
+        for i in range(self.size):
+            node = &self.nodes[i]
+            if node.length:
+                first = self.pool[node.start]
+                self.pool[node.start] = ~i
+                node.start = first
+        self.used = 0
+        while read < end:
+            if self.pool[read] >= 0:
+                read += 1
+                continue
+            node = &self.nodes[~self.pool[read]]
+            self.pool[read] = node.start
+            memmove(self.pool + self.used, self.pool + read, node.length * sizeof(int))
+            node.start = self.used
+            self.used += node.length
+            read += node.length
+
+
+def minimum_degree(const int64_t[::1] starts, const int[::1] neighbours, int dense_degree):
+    """An elimination order. Nodes with more than `dense_degree` neighbours come last."""
+    cdef QuotientGraph graph = QuotientGraph(starts, neighbours, dense_degree)
+    result = np.empty(graph.size, dtype=np.int32)
+    cdef int[::1] order = result
+    cdef int i, done
+    if graph.size == 0:
+        return result
+    with nogil:
+        done = graph.eliminate_all(&order[0])
+        for i in range(graph.size):
+            if starts[i + 1] - starts[i] > dense_degree:
+                order[done] = i
+                done += 1
+    return result

@@ -1,0 +1,209 @@
+/* The innermost loops of the LDL^T, on vectors of four doubles. Blocks are stored by columns.
+ *
+ * Loads may run up to TILE_ROWS entries past a block, so arrays are padded by as much; what they
+ * bring is never stored. On x86-64 with glibc, the loader picks a version that uses AVX and FMA
+ * if the processor has them.
+ */
+#include <stddef.h>
+#include <string.h>
+
+enum { LANES = 4, TILE_QUADS = 3, TILE_ROWS = LANES * TILE_QUADS, STRIP = 4, CACHED_ENTRIES = 2048 };
+
+#if defined(__GNUC__)
+typedef double quad __attribute__((vector_size(32), aligned(8), may_alias));
+#define INLINE static inline __attribute__((always_inline))
+#define LANE(q, i) (q)[i]
+#define SPLAT(x) ((quad){x, x, x, x})
+#define ADD_PRODUCT(sum, a, b) ((sum) += (a) * (b))
+#define SUBTRACT(from, a) ((from) -= (a))
+#else
+typedef struct { double lane[LANES]; } quad;
+#define INLINE static inline
+#define LANE(q, i) (q).lane[i]
+#define SPLAT(x) ((quad){{x, x, x, x}})
+#define EACH_LANE for (int l_ = 0; l_ < LANES; l_++)
+#define ADD_PRODUCT(sum, a, b) EACH_LANE LANE(sum, l_) += LANE(a, l_) * LANE(b, l_)
+#define SUBTRACT(from, a) EACH_LANE LANE(from, l_) -= LANE(a, l_)
+#endif
+#define QUAD(address) (*(quad *)(address))
+
+#if defined(__x86_64__) && defined(__GLIBC__) && (__GNUC__ >= 6 || __clang_major__ >= 14)
+#define DISPATCHED static __attribute__((target_clones("fma", "default")))
+#else
+#define DISPATCHED static
+#endif
+
+/* target[places[i], places[j]] -= sum over k of source[i, k] pivots[k] source[j, k], for
+ * j < columns and j <= i < rows. Places ascend. The target's upper triangle is left undefined. */
+typedef struct {
+    const double *source, *pivots;
+    double *target;
+    const int *places;
+    ptrdiff_t source_height, target_height;
+    int rows, columns, depth;
+} Update;
+
+/* The update's rows from `row`, at most `quads` vectors of them, in `count` columns. */
+INLINE void update_tile(const Update *u, int row, const double *scaled, double *const *targets,
+                        const int quads, const int count) {
+    quad sums[STRIP][TILE_QUADS];
+    for (int j = 0; j < count; j++)
+        for (int q = 0; q < quads; q++) sums[j][q] = SPLAT(0);
+    const double *source = u->source + row;
+    for (int k = u->depth; k > 0; k--, source += u->source_height, scaled += STRIP)
+        for (int j = 0; j < count; j++)
+            for (int q = 0; q < quads; q++)
+                ADD_PRODUCT(sums[j][q], QUAD(source + q * LANES), SPLAT(scaled[j]));
+    const int *places = u->places + row;
+    const int left = u->rows - row;
+#pragma GCC unroll 4
+    for (int q = 0; q < quads; q++, places += LANES) {
+        const int whole = q < quads - 1 || left >= quads * LANES;
+        if (whole && places[LANES - 1] - places[0] == LANES - 1) {
+            const ptrdiff_t place = places[0];
+            for (int j = 0; j < count; j++) SUBTRACT(QUAD(targets[j] + place), sums[j][q]);
+            continue;
+        }
+#pragma GCC unroll 4
+        for (int l = 0; l < LANES; l++)
+            if (whole || q * LANES + l < left)
+                for (int j = 0; j < count; j++) targets[j][places[l]] -= LANE(sums[j][q], l);
+    }
+}
+
+INLINE void update_strip(const Update *u, int column, int row, int end, const double *scaled,
+                         const int count) {
+    double *targets[STRIP];
+    for (int j = 0; j < count; j++)
+        targets[j] = u->target + u->places[column + j] * u->target_height;
+    for (; end - row > 2 * LANES; row += TILE_ROWS) update_tile(u, row, scaled, targets, 3, count);
+    if (end - row > LANES) update_tile(u, row, scaled, targets, 2, count);
+    else if (end > row) update_tile(u, row, scaled, targets, 1, count);
+}
+
+/* `scaled` is room for depth * (columns + STRIP) entries. */
+DISPATCHED void apply_update(const Update *update, double *scaled) {
+    const Update u = *update;
+    for (int k = 0; k < u.depth; k++)
+        for (int j = 0; j < u.columns; j += STRIP) {
+            quad product = SPLAT(0);
+            ADD_PRODUCT(product, QUAD(u.source + k * u.source_height + j), SPLAT(u.pivots[k]));
+            QUAD(scaled + j * u.depth + k * STRIP) = product;
+        }
+    /* A band of the source stays in the first cache while every strip passes over it. */
+    const int band = u.rows * (ptrdiff_t)u.depth <= CACHED_ENTRIES
+                         ? u.rows : (CACHED_ENTRIES / TILE_ROWS / u.depth + 1) * TILE_ROWS;
+    for (int top = 0; top < u.rows; top += band) {
+        const int end = top + band < u.rows ? top + band : u.rows;
+        for (int j = 0; j < u.columns && j < end; j += STRIP) {
+            const int row = j > top ? j : top;
+            const double *strip = scaled + j * u.depth;
+            switch (u.columns - j) {
+            case 1: update_strip(&u, j, row, end, strip, 1); break;
+            case 2: update_strip(&u, j, row, end, strip, 2); break;
+            case 3: update_strip(&u, j, row, end, strip, 3); break;
+            default: update_strip(&u, j, row, end, strip, STRIP);
+            }
+        }
+    }
+}
+
+#define FOR_STRIP_OF(count, call, ...)          \
+    switch (count) {                            \
+    case 1: call(__VA_ARGS__, 1); break;        \
+    case 2: call(__VA_ARGS__, 2); break;        \
+    case 3: call(__VA_ARGS__, 3); break;        \
+    default: call(__VA_ARGS__, STRIP);          \
+    }
+
+INLINE void divide_rows(double *strip, ptrdiff_t height, int rows, const double *pivots,
+                        const int count) {
+    double triangle[STRIP][STRIP], inverse[STRIP];
+    for (int j = 0; j < count; j++) {
+        inverse[j] = 1 / pivots[j];
+        for (int k = 0; k < j; k++) triangle[j][k] = strip[j + k * height];
+    }
+#pragma GCC ivdep
+    for (ptrdiff_t i = count; i < rows; i++) {
+        double row[STRIP];
+        for (int j = 0; j < count; j++) {
+            row[j] = strip[i + j * height];
+            for (int k = 0; k < j; k++) row[j] -= row[k] * triangle[j][k];
+            strip[i + j * height] = row[j] * inverse[j];
+        }
+    }
+}
+
+/* Complete at most STRIP columns of L, whose triangle on the diagonal is factorised already. */
+DISPATCHED void finish_strip(double *strip, ptrdiff_t height, int rows, const double *pivots,
+                             int count) {
+    FOR_STRIP_OF(count, divide_rows, strip, height, rows, pivots)
+}
+
+/* The solves work on a dense copy x of a panel's rows. Right-hand side s is at x + s * height. */
+INLINE void forward_strip(const double *strip, ptrdiff_t height, int rows, double *x,
+                          const int sides, const int count) {
+    double known[2][STRIP];
+    for (int s = 0; s < sides; s++)
+        for (int j = 0; j < count; j++) {
+            double value = x[s * height + j];
+            for (int k = 0; k < j; k++) value -= strip[j + k * height] * known[s][k];
+            x[s * height + j] = known[s][j] = value;
+        }
+#pragma GCC ivdep
+    for (ptrdiff_t i = count; i < rows; i++) {
+        double values[2];
+        for (int s = 0; s < sides; s++) {
+            values[s] = x[s * height + i];
+            for (int j = 0; j < count; j++) values[s] -= strip[i + j * height] * known[s][j];
+        }
+        for (int s = 0; s < sides; s++) x[s * height + i] = values[s];
+    }
+}
+
+INLINE void backward_strip(const double *strip, ptrdiff_t height, int rows, double *x,
+                           const int sides, const int count) {
+    quad sums[2][STRIP];
+    double values[2][STRIP];
+    for (int s = 0; s < sides; s++)
+        for (int j = 0; j < count; j++) sums[s][j] = SPLAT(0);
+    /* From the bottom up: the top rows were stored last, and are not ready for a wide load. */
+    ptrdiff_t i = rows;
+    for (; i - LANES >= count; i -= LANES)
+        for (int s = 0; s < sides; s++)
+            for (int j = 0; j < count; j++)
+                ADD_PRODUCT(sums[s][j], QUAD(strip + j * height + i - LANES),
+                            QUAD(x + s * height + i - LANES));
+    for (int s = 0; s < sides; s++)
+        for (int j = 0; j < count; j++)
+            values[s][j] = x[s * height + j] - ((LANE(sums[s][j], 0) + LANE(sums[s][j], 2)) +
+                                                (LANE(sums[s][j], 1) + LANE(sums[s][j], 3)));
+    while (--i >= count)
+        for (int s = 0; s < sides; s++)
+            for (int j = 0; j < count; j++) values[s][j] -= strip[i + j * height] * x[s * height + i];
+    for (int s = 0; s < sides; s++)
+        for (int j = count - 1; j >= 0; j--) {
+            for (int k = count - 1; k > j; k--) values[s][j] -= strip[k + j * height] * values[s][k];
+            x[s * height + j] = values[s][j];
+        }
+}
+
+/* x = L^-1 x for one panel's columns of L, and one or two right-hand sides. */
+DISPATCHED void forward_panel(const double *panel, ptrdiff_t height, int width, double *x,
+                              int sides) {
+    for (int j = 0; j < width; j += STRIP) {
+        const double *strip = panel + j * (height + 1);
+        if (sides == 1) FOR_STRIP_OF(width - j, forward_strip, strip, height, height - j, x + j, 1)
+        else FOR_STRIP_OF(width - j, forward_strip, strip, height, height - j, x + j, 2)
+    }
+}
+
+/* x = L^-T x, likewise. */
+DISPATCHED void backward_panel(const double *panel, ptrdiff_t height, int width, double *x,
+                               int sides) {
+    for (int j = (width - 1) / STRIP * STRIP; j >= 0; j -= STRIP) {
+        const double *strip = panel + j * (height + 1);
+        if (sides == 1) FOR_STRIP_OF(width - j, backward_strip, strip, height, height - j, x + j, 1)
+        else FOR_STRIP_OF(width - j, backward_strip, strip, height, height - j, x + j, 2)
+    }
+}

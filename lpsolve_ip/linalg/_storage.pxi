@@ -1,0 +1,23 @@
+# Raw arrays that live as long as the Python list that owns them.
+
+cdef enum:
+    NONE = -1  # in an array of indices
+
+
+cdef void *reserve(list owner, int64_t count, size_t item_size) except NULL:
+    """Uninitialised room for `count` items."""
+    block = np.empty(count * item_size + 1, dtype=np.uint8)
+    owner.append(block)
+    cdef Py_buffer view
+    PyObject_GetBuffer(block, &view, PyBUF_SIMPLE)
+    cdef void *address = view.buf
+    PyBuffer_Release(&view)
+    return address
+
+
+cdef int *filled(list owner, int64_t count, int value) except NULL:
+    cdef int *items = <int *>reserve(owner, count, sizeof(int))
+    cdef int64_t k
+    for k in range(count):
+        items[k] = value
+    return items

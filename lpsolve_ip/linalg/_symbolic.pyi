@@ -1,0 +1,13 @@
+import numpy as np
+from numpy.typing import NDArray
+
+from ..sparse import Ints
+
+def adjacency(indptr: Ints, indices: Ints) -> tuple[NDArray[np.int64], Ints]: ...
+def minimum_degree(starts: NDArray[np.int64], neighbours: Ints, dense_degree: int) -> Ints: ...
+def elimination_tree(
+    starts: NDArray[np.int64], neighbours: Ints, order: Ints
+) -> tuple[Ints, Ints, Ints]: ...
+def find_supernodes(
+    parent: Ints, counts: Ints, thin_count: int, prices: dict[str, float]
+) -> tuple[Ints, float, float, float, float, float]: ...
