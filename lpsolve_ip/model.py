@@ -1,11 +1,14 @@
 """A linear program as its author stated it."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Literal
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal
 
 from .problem import Problem
 from .sparse import Floats, Mask, SparseMatrix
+
+if TYPE_CHECKING:
+    from fractions import Fraction
 
 Sense = Literal["minimize", "maximize"]
 
@@ -35,6 +38,11 @@ class Model:
     integer: Mask
     objective_name: str = "obj"
     warnings: tuple[str, ...] = ()
+    decimals: Mapping[tuple[str, int], "Fraction"] = field(default_factory=dict)
+    """The file's exact numbers, by field and index, where `Fraction(repr(number))` may be wrong.
+
+    The fields are cost, offset (index 0), matrix (an index into its data) and the four bounds.
+    """
 
     @property
     def rows(self) -> int:
