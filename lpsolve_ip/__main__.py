@@ -1,0 +1,8 @@
+"""`python -m lpsolve_ip` is `ipsolve`."""
+
+import sys
+
+from .cli import main
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,115 @@
+"""Print to the terminal. Names come from files, so no text reaches it with control codes intact."""
+
+import os
+import sys
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from typing import Any, TextIO
+
+from ..errors import InputError
+
+
+def printable(text: str) -> str:
+    """The text, with each character that does not print as itself spelt out as an escape."""
+    if text.isprintable():
+        return text
+    return "".join(letter if letter.isprintable() else ascii(letter)[1:-1] for letter in text)
+
+
+def say(*lines: str) -> None:
+    """Print lines of the answer on standard output."""
+    _answer("".join(f"{printable(line)}\n" for line in lines))
+
+
+def note(*lines: str) -> None:
+    """Print on standard error. The work goes on even if nobody reads it."""
+    with suppress(OSError):
+        _write(sys.stderr, "".join(f"{printable(line)}\n" for line in lines))
+
+
+def warn(text: str) -> None:
+    note(f"warning: {text}")
+
+
+def print_json(content: object) -> None:
+    import json
+
+    _answer(json.dumps(content, indent=2, allow_nan=False) + "\n")
+
+
+def print_document(content: dict[str, Any]) -> None:
+    from ..formats.document import document_text
+
+    _answer(document_text(content))
+
+
+def number(value: float | None, digits: int = 10) -> str:
+    return "-" if value is None else f"{value + 0.0:.{digits}g}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str]:
+    """Aligned lines: columns of numbers to the right, and other text to the left."""
+    body = [[_cell(value) for value in row] for row in rows]
+    columns = []
+    for title, *cells in zip(header, *body, strict=True):
+        widths = [_width(cell) for cell in (title, *cells)]
+        widest, to_right = max(widths), all(map(_is_number, cells))
+        columns.append(
+            [
+                " " * (widest - width) + cell if to_right else cell + " " * (widest - width)
+                for cell, width in zip((title, *cells), widths, strict=True)
+            ]
+        )
+    return ["  ".join(cells).rstrip() for cells in zip(*columns, strict=True)]
+
+
+def examples(*commands: str) -> str:
+    """The last part of a command's help. The backspace tells click to keep the lines apart."""
+    return "\b\nExamples:\n" + "\n".join(f"  {command}" for command in commands)
+
+
+def _cell(value: object) -> str:
+    return number(value) if value is None or isinstance(value, float) else printable(str(value))
+
+
+def _is_number(cell: str) -> bool:
+    try:
+        float(cell.replace(",", ""))
+    except ValueError:
+        return cell in ("", "-")
+    return True
+
+
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    from unicodedata import combining, east_asian_width
+
+    return sum(1 + (east_asian_width(letter) in "WF") for letter in text if not combining(letter))
+
+
+def _answer(text: str) -> None:
+    try:
+        _write(sys.stdout, text)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot write to standard output: {error.strerror}") from error
+
+
+def _write(stream: TextIO | None, text: str) -> None:
+    if stream is None:
+        return
+    encoding = stream.encoding or "utf-8"
+    try:
+        stream.write(text.encode(encoding, "backslashreplace").decode(encoding))
+        stream.flush()
+    except OSError:
+        # Python flushes again as it exits, and would complain aloud of the same failure.
+        with open(os.devnull, "wb") as nowhere:
+            os.dup2(nowhere.fileno(), stream.fileno())
+        raise

@@ -1,0 +1,32 @@
+"""`ipsolve convert`: rewrite a model as MPS or LP."""
+
+import click
+
+from .console import examples, warn
+from .parameters import FILE, format_option
+from .paths import check_outputs
+
+
+@click.command(
+    epilog=examples("ipsolve convert diet.mps diet.lp", "ipsolve convert big.mps.gz - --to lp")
+)
+@click.argument("source", metavar="IN", type=FILE)
+@click.argument("target", metavar="OUT", type=FILE)
+@format_option
+@click.option(
+    "--to",
+    type=click.Choice(["mps", "lp"], case_sensitive=False),
+    help="The format to write.  [default: told by the name of OUT]",
+)
+def command(source: str, target: str, format: str | None, to: str | None) -> None:
+    """Rewrite the model IN as OUT. Either may be - for a standard stream.
+
+    Numbers, sense, constant and integrality are kept exactly. A name that the new format cannot
+    hold is changed, with a warning.
+    """
+    from ..formats import read, write
+
+    check_outputs([target], [source])
+    model = read(source, format=format)
+    for warning in (*model.warnings, *write(model, target, format=to)):
+        warn(warning)

@@ -1,0 +1,19 @@
+"""Arguments and options that several commands share."""
+
+import click
+
+# The readers and writers explain a bad path better than click; this only completes file names.
+FILE = click.Path(readable=False, allow_dash=True)
+FILE.name = "file"
+
+format_option = click.option(
+    "--format",
+    type=click.Choice(["mps", "lp"], case_sensitive=False),
+    help="The model's format.  [default: told by its contents]",
+)
+
+
+def complete_method(_context: click.Context, _option: object, incomplete: str) -> list[str]:
+    from ..methods.registry import available
+
+    return [name for name in available() if name.startswith(incomplete)]
