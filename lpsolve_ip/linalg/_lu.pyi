@@ -1,0 +1,11 @@
+from ..sparse import Floats, Ints
+
+class Factors:
+    rows: int
+    variables: int
+    updates: int
+    def __init__(
+        self, indptr: Ints, indices: Ints, data: Floats, row_factors: Floats, column_factors: Floats
+    ) -> None: ...
+    def factorise(self, candidates: Ints, threshold: float, smallest: float) -> Ints: ...
+    def solve_dense(self, right: Floats, basic: Ints, transposed: bool) -> Floats: ...
