@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 from ..errors import InputError
 from ..problem import Place
-
-_SHOWN_CHARACTERS = 60
+from .messages import quoted
 
 
 class NamedCertificate(NamedTuple):
@@ -49,7 +48,7 @@ class NamedSolution:
         for table, given in ((values, value), (duals, dual)):
             if given is not None:
                 if name in table:
-                    raise InputError(f"{shown(name)} is given twice: keep one of its values")
+                    raise InputError(f"{quoted(name)} is given twice: keep one of its values")
                 table[name] = number(given)
         if place is not None:
             basis[name] = place
@@ -58,12 +57,11 @@ class NamedSolution:
 def number(given: object) -> float:
     """A finite number, from a number or its text."""
     try:
-        usable = isinstance(given, str | float | int) and not isinstance(given, bool)
-        value = float(given) if usable else math.nan  # type: ignore[arg-type]
+        value = float(given) if isinstance(given, str | float | int) else math.nan
     except (ValueError, OverflowError):
         value = math.nan
-    if not math.isfinite(value):
-        raise InputError(f"expected a finite number, not {shown(given)}")
+    if isinstance(given, bool) or not math.isfinite(value):
+        raise InputError(f"expected a finite number, not {quoted(str(given))}")
     return value
 
 
@@ -73,8 +71,3 @@ def status_in(words: str) -> str | None:
     found = [status for status in ("optimal", "infeasible", "unbounded") if status in words]
     doubtful = any(doubt in words for doubt in ("dual", "non-", "not ", "sub", "intermediate"))
     return found[0] if len(found) == 1 and not doubtful else None
-
-
-def shown(given: object) -> str:
-    text = str(given)
-    return f'"{text[:_SHOWN_CHARACTERS]}{"..." if len(text) > _SHOWN_CHARACTERS else ""}"'

@@ -7,7 +7,8 @@ from typing import Any
 from ..errors import InputError
 from ..model import Model
 from ..problem import Place
-from .named import NamedSolution, number, shown, status_in
+from .messages import quoted
+from .named import NamedSolution, number, status_in
 
 _PLACES = {
     word: place
@@ -27,7 +28,7 @@ def split_pair(line: str) -> tuple[str, str]:
     """A name, which may hold spaces, and the last word of the line."""
     words = line.strip().rsplit(None, 1)
     if len(words) != 2:
-        raise InputError(f"expected a name and a value, not {shown(line)}")
+        raise InputError(f"expected a name and a value, not {quoted(line)}")
     return words[0], words[1]
 
 

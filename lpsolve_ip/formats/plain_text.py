@@ -1,12 +1,14 @@
-"""Read a solution or trace file as text."""
+"""Read a solution or trace file whole, in any packing and encoding that a model file may have."""
 
 from ..errors import InputError
+from .messages import decode
+from .source import opened
 
 
 def read_text(name: str) -> str:
+    """The text, with every line ended by a line feed."""
     try:
-        with open(name, "rb") as file:
-            data = file.read()
-    except OSError as error:
-        raise InputError(f"cannot read this file: {error.strerror}", name) from error
-    return data.decode("utf-8-sig", "replace").replace("\r\n", "\n")
+        with opened(name) as blocks:
+            return decode(b"".join(blocks))
+    except InputError as error:
+        raise InputError(error.message, name) from None

@@ -12,7 +12,7 @@ from ..problem import Place, Status
 from . import other_solvers
 from .atomic import FilePath
 from .document import SCHEMA
-from .named import NamedCertificate, NamedSolution, number, shown
+from .named import NamedCertificate, NamedSolution, number
 from .plain_text import read_text
 from .results import SOL_SIGNATURE, SOL_VERSION
 
@@ -148,4 +148,4 @@ def _status(given: object) -> str | None:
 
 def _require_known(version: int, newest: int) -> None:
     if version > newest:
-        raise InputError(f"format {shown(version)} is from a later release: upgrade ipsolve")
+        raise InputError(f"format {version} is from a later release: upgrade ipsolve")

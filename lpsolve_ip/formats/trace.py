@@ -8,7 +8,7 @@ import csv
 import io
 import json
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from typing import Any, BinaryIO
 
 from ..errors import InputError
@@ -19,6 +19,7 @@ from .extensions import extension_of
 from .plain_text import read_text
 
 _COUNTS = ("iteration", "phase", "n")
+_DEFAULTS = {"phase": 0, "kind": "", "seconds": 0.0}
 _NOT_A_TRACE = "this is not a trace record: make a trace with ipsolve MODEL --trace FILE.jsonl"
 
 
@@ -54,46 +55,33 @@ class TraceWriter:
 
 
 def read_trace(path: FilePath) -> list[TraceRecord]:
-    """The records of a trace of either kind. A last line that is still being written is left."""
+    """The records of a trace of either kind. A last one that was cut short is left out."""
     name = os.fspath(path)
-    *lines, unfinished = read_text(name).split("\n")
+    text = read_text(name)
+    lines = [(number, line) for number, line in enumerate(text.split("\n"), 1) if line.strip()]
+    header: list[str] = []
     records: list[TraceRecord] = []
-    is_json = [*lines, unfinished][0].lstrip().startswith("{")
-    parse = _json_rows if is_json else _csv_rows
-    try:
-        for fields in parse([*lines, unfinished]):
-            records.append(_record(fields))
-    except (ValueError, TypeError, KeyError, OverflowError, RecursionError, csv.Error):
-        filled = [number for number, line in enumerate([*lines, unfinished], 1) if line.strip()]
-        line = filled[min(len(records) + (not is_json), len(filled) - 1)]
-        if not (records and line > len(lines)):
-            raise InputError(_NOT_A_TRACE, name, line) from None
+    for number, line in lines:
+        try:
+            if header:
+                records.append(_record(_csv_fields(header, line)))
+            elif records or line.lstrip().startswith("{"):
+                records.append(_record(json.loads(line)))
+            elif "iteration" not in (header := next(csv.reader([line]))):
+                raise KeyError("iteration")
+        except (ValueError, TypeError, KeyError, OverflowError, RecursionError, csv.Error):
+            if not (records and number == lines[-1][0]):
+                raise InputError(_NOT_A_TRACE, name, number) from None
     return records
 
 
-def _json_rows(lines: list[str]) -> Iterator[Mapping[str, Any]]:
-    return (dict(json.loads(line)) for line in lines if line.strip())
-
-
-def _csv_rows(lines: list[str]) -> Iterator[Mapping[str, Any]]:
-    rows = csv.reader(line for line in lines if line.strip())
-    header = next(rows, ["iteration"])
-    if "iteration" not in header:
-        raise KeyError("iteration")
-    for row in rows:
-        fields = dict(zip(header, row, strict=True))
-        fields["kind"] = from_text(fields.get("kind", ""))
-        yield {key: cell for key, cell in fields.items() if cell}
+def _csv_fields(header: list[str], line: str) -> dict[str, str]:
+    cells = zip(header, next(csv.reader([line])), strict=True)
+    return {key: from_text(cell) for key, cell in cells if cell}
 
 
 def _record(fields: Mapping[str, Any]) -> TraceRecord:
-    given = {
-        "phase": 0,
-        "kind": "",
-        "seconds": 0.0,
-        **fields,
-        "iteration": int(fields["iteration"]),
-    }
+    given = {**_DEFAULTS, **fields, "iteration": int(fields["iteration"])}
     return TraceRecord._make(_stored(key, given.get(key)) for key in TraceRecord._fields)
 
 
