@@ -1,0 +1,6 @@
+"""Make a problem smaller before it is solved, and map the answer back."""
+
+from .presolved import Presolved
+from .schedule import presolve
+
+__all__ = ["Presolved", "presolve"]

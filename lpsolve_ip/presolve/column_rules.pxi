@@ -1,0 +1,87 @@
+"""Rules that compare a column's cost with its locks."""
+
+
+cdef void examine_column(Workspace *w, Line *column) noexcept nogil:
+    if is_fixed(column):
+        fix_column(w, column, LOWER, FIXED_COLUMN)
+    elif column.length == 0 and fabs(column.cost) <= column.noise:
+        fix_column(w, column, nearest_place(column.bounds), EMPTY_COLUMN)
+    elif column.down_locks == 0 and column.cost >= -column.noise:
+        drive_column(w, column, LOWER)
+    elif column.up_locks == 0 and column.cost <= column.noise:
+        drive_column(w, column, UPPER)
+    elif column.length == 1:
+        reduce_singleton_column(w, column)
+    if column.alive and is_stale(column) and may_rescan(column):
+        recount_column(w, column)
+
+
+cdef inline bint is_stale(const Line *column) noexcept nogil:
+    return (
+        column.counted.lower != column.bounds.lower or column.counted.upper != column.bounds.upper
+    )
+
+
+cdef void drive_column(Workspace *w, Line *column, int place) noexcept nogil:
+    """Neither the cost nor any row objects to moving the column towards `place`."""
+    cdef double bound = bound_at(column.bounds, place)
+    cdef bint costless = fabs(column.cost) <= column.noise
+    if finite(bound):
+        if fabs(bound) < HUGE_BOUND or not costless:
+            fix_column(w, column, place, DOMINATED_COLUMN if column.length else EMPTY_COLUMN)
+    elif costless:
+        release_rows(w, column, place)
+    elif fabs(column.cost) > PROOF_MARGIN * column.noise:
+        w.verdict = UNBOUNDED
+        w.certificate[column.index] = 1 if place == UPPER else -1
+
+
+cdef void fix_column(Workspace *w, Line *column, int place, int rule) noexcept nogil:
+    cdef double value = bound_at(column.bounds, place)
+    cdef Entry *entry = column.first
+    cdef Record *record = push(w.stack, undo_fix_column, column)
+    record.place = place
+    push_entries(w.stack, record, column, NULL)
+    while entry and value != 0:
+        shift_row(entry.row, -entry.value * value)
+        entry = entry.down
+    w.offset += column.cost * value
+    remove_line(w, column, rule)
+
+
+cdef void undo_fix_column(const Record *record, const Term *terms, Point *point) noexcept nogil:
+    point.value[record.line] = point.bound_weight * bound_at(record.bounds, record.place)
+    point.dual[record.line] = point.cost_weight * record.cost - product(record, terms, point.dual)
+    point.place[record.line] = record.place
+
+
+cdef void release_rows(Workspace *w, Line *column, int place) noexcept nogil:
+    """A costless column that can move without limit towards `place` satisfies all its rows."""
+    cdef Record *record
+    cdef Entry *entry
+    while column.first:
+        entry = column.first
+        record = push(w.stack, undo_release_row, entry.row)
+        record.partner, record.factor = column.index, entry.value
+        record.place = mirrored(place, -entry.value)
+        push_entries(w.stack, record, entry.row, entry)
+        remove_line(w, entry.row, DOMINATED_COLUMN)
+    record = push(w.stack, undo_release_column, column)
+    record.place = nearest_place(column.bounds)
+    remove_line(w, column, DOMINATED_COLUMN)
+
+
+cdef void undo_release_column(const Record *record, const Term *terms, Point *point) noexcept nogil:
+    undo_fix_column(record, terms, point)
+    point.holder = record.line
+
+
+cdef void undo_release_row(const Record *record, const Term *terms, Point *point) noexcept nogil:
+    """Move the column on if this row needs it. The row that moves it last is the nonbasic one."""
+    cdef double bound = point.bound_weight * bound_at(record.bounds, record.place)
+    cdef double needed = (bound - product(record, terms, point.value)) / record.factor
+    cdef double move = needed - point.value[record.partner]
+    if move * record.factor * (1 if record.place == LOWER else -1) > 0:
+        point.value[record.partner] = needed
+        point.place[point.holder], point.place[record.line] = BASIC, record.place
+        point.holder = record.line

@@ -1,0 +1,132 @@
+"""Rules for rows, or columns, that are multiples of each other. Hashing finds them."""
+
+cdef enum:
+    COMPARISONS = 8  # at most, for each line
+    FINGERPRINT_BITS = 30  # low bits of a double that rounding errors are allowed to change
+
+cdef struct Slot:
+    uint32_t fingerprint
+    int line  # its index plus one, or zero if the slot is empty
+
+
+cdef inline uint64_t scramble(uint64_t key) noexcept nogil:
+    key = (key + 1) * 0x9E3779B97F4A7C15ULL
+    return (key ^ (key >> 29)) * 0xBF58476D1CE4E5B9ULL
+
+
+cdef uint64_t fingerprint(const Line *line) noexcept nogil:
+    """A hash that does not depend on the line's scale, or on the order of its entries."""
+    cdef const Entry *entry = line.first
+    cdef uint64_t pattern = 0, key, bits
+    cdef double signed_sum = 0, size = 0, shape
+    while entry:
+        key = scramble(across(entry, line).index)
+        pattern += key
+        signed_sum += entry.value * <int>(key >> 33)
+        size += fabs(entry.value) * <int>(1 + (key >> 13 & 0xFFFFF))
+        entry = following(entry, line)
+    shape = fabs(signed_sum) / size
+    memcpy(&bits, &shape, sizeof(double))
+    return scramble(pattern + (bits >> FINGERPRINT_BITS))
+
+
+cdef double ratio_of(const Line *line, const Line *kept, double *dense) noexcept nogil:
+    """The factor that turns `kept` into `line`, or zero. `dense` is zero before and after."""
+    cdef const Entry *entry = kept.first
+    cdef double factor = 0, value
+    if line.length != kept.length:
+        return 0
+    while entry:
+        dense[across(entry, kept).index] = entry.value
+        entry = following(entry, kept)
+    entry = line.first
+    while entry:
+        value = dense[across(entry, line).index]
+        if entry == line.first and value != 0:
+            factor = entry.value / value
+        if fabs(entry.value - factor * value) > ROUNDING * fabs(entry.value):
+            factor = 0
+            break
+        entry = following(entry, line)
+    entry = kept.first
+    while entry:
+        dense[across(entry, kept).index] = 0
+        entry = following(entry, kept)
+    return factor
+
+
+cdef void reduce_parallel_rows(Workspace *w, Line *kept, Line *row, double factor) noexcept nogil:
+    cdef Interval own = scaled(kept.bounds, factor)
+    cdef double excess = row.bounds.lower - own.upper, bound = own.upper, sign = 1
+    if own.lower - row.bounds.upper > excess:
+        excess, bound, sign = own.lower - row.bounds.upper, own.lower, -1
+    cdef double noise = tolerance(row, bound) + fabs(factor) * kept.noise
+    if excess <= noise:
+        transfer_bounds(w, row, kept, factor, DUPLICATE_ROW)
+    elif excess > PROOF_MARGIN * noise:
+        prove_infeasible(w, row, sign)
+        prove_infeasible(w, kept, -sign * factor)
+
+
+cdef bint fix_if_dominated(Workspace *w, Line *column, Line *other, double factor) noexcept nogil:
+    """Fix a column that is `factor` times another, if that one can stand in for it more cheaply."""
+    cdef int place = LOWER if column.cost > factor * other.cost else UPPER
+    if finite(bound_at(other.bounds, mirrored(place, -factor))):
+        return False
+    if not finite(bound_at(column.bounds, place)):
+        return False
+    fix_column(w, column, place, DOMINATED_COLUMN)
+    return True
+
+
+cdef void reduce_parallel_columns(
+    Workspace *w, Line *kept, Line *column, double factor
+) noexcept nogil:
+    if is_fixed(kept) or is_fixed(column):
+        return
+    if fabs(column.cost - factor * kept.cost) <= ROUNDING * fabs(column.cost):
+        merge_columns(w, kept, column, factor)
+    elif not fix_if_dominated(w, column, kept, factor):
+        fix_if_dominated(w, kept, column, 1 / factor)
+
+
+cdef void reduce_parallel_line(
+    Workspace *w, Line *line, Slot *table, size_t mask, double *dense
+) noexcept nogil:
+    """Compare a line with those in the table that look like it, and enter it if it survives."""
+    cdef uint64_t key = fingerprint(line)
+    cdef uint32_t short_key = key >> 32
+    cdef size_t slot = (key >> 20) & mask
+    cdef int comparisons = 0
+    cdef Line *kept
+    cdef double factor
+    while table[slot].line:
+        kept = &w.columns[table[slot].line - 1]
+        if table[slot].fingerprint == short_key:
+            factor = ratio_of(line, kept, dense)
+            if factor != 0 and line.is_row:
+                reduce_parallel_rows(w, kept, line, factor)
+            elif factor != 0:
+                reduce_parallel_columns(w, kept, line, factor)
+            comparisons += 1
+            if not line.alive or w.verdict:
+                return
+            if not kept.alive or comparisons == COMPARISONS:
+                break
+        slot = (slot + 1) & mask
+    table[slot].fingerprint, table[slot].line = short_key, line.index + 1
+
+
+cdef void reduce_parallel_lines(Workspace *w, Line *lines, int count) noexcept nogil:
+    cdef size_t slots = 1
+    cdef int k
+    while slots <= 2 * <size_t>count:
+        slots *= 2
+    cdef Slot *table = <Slot *>calloc(slots, sizeof(Slot))
+    cdef double *dense = <double *>calloc(w.column_count + w.row_count + 1, sizeof(double))
+    w.stack.out_of_memory |= table == NULL or dense == NULL
+    for k in range(count):
+        if lines[k].length and not w.verdict and not w.stack.out_of_memory:
+            reduce_parallel_line(w, &lines[k], table, slots - 1, dense)
+    free(table)
+    free(dense)

@@ -1,0 +1,127 @@
+"""Rules that compare a row's bounds with its range of activity.
+
+A row that is simply dropped needs no record: every row starts postsolve basic, with a zero dual.
+"""
+
+
+cdef void examine_row(Workspace *w, Line *row) noexcept nogil:
+    cdef Interval bounds = row.bounds, reach = activity(row)
+    if row.length == 1:
+        reach = scaled(row.first.column.bounds, row.first.value)
+    cdef double below = tolerance(row, bounds.lower), above = tolerance(row, bounds.upper)
+    cdef bint lower_holds = not reach.lower < bounds.lower - below
+    cdef bint upper_holds = not reach.upper > bounds.upper + above
+
+    # Between a tie and a proof of infeasibility, the row is left for the solver to judge.
+    if reach.lower > bounds.upper + above:
+        if reach.lower > bounds.upper + PROOF_MARGIN * above:
+            prove_infeasible(w, row, -1)
+    elif reach.upper < bounds.lower - below:
+        if reach.upper < bounds.lower - PROOF_MARGIN * below:
+            prove_infeasible(w, row, 1)
+    elif lower_holds and upper_holds:
+        remove_line(w, row, REDUNDANT_ROW if row.length else EMPTY_ROW)
+    elif finite(bounds.upper) and reach.lower >= bounds.upper - above:
+        force_row(w, row, UPPER)
+    elif finite(bounds.lower) and reach.upper <= bounds.lower + below:
+        force_row(w, row, LOWER)
+    elif row.length == 1:
+        transfer_bounds(w, row, row.first.column, row.first.value, SINGLETON_ROW)
+    elif lower_holds and finite(bounds.lower):
+        set_bounds(w, row, interval(-INFINITY, bounds.upper))
+    elif upper_holds and finite(bounds.upper):
+        set_bounds(w, row, interval(bounds.lower, INFINITY))
+    elif row.length == 2 and is_fixed(row):
+        substitute_doubleton(w, row)
+
+
+cdef void prove_infeasible(Workspace *w, Line *row, double multiplier) noexcept nogil:
+    w.verdict = INFEASIBLE
+    w.certificate[row.index] = multiplier
+
+
+cdef void force_row(Workspace *w, Line *row, int place) noexcept nogil:
+    """The row can reach its bound at `place` only with every column at a bound."""
+    cdef Entry *entry = row.first
+    cdef Line *column
+    cdef int column_place
+    if row.length > 1:
+        while entry:
+            recount_column(w, entry.column)
+            entry = entry.right
+        if row.queued:  # its activity was out of date, and it may be infeasible
+            return
+    cdef Record *record = push(w.stack, undo_force_row, row)
+    record.place = place
+    push_entries(w.stack, record, row, NULL)
+    while row.first:
+        column, column_place = row.first.column, mirrored(place, -row.first.value)
+        delete_entry(w, row.first)
+        fix_column(w, column, column_place, FORCING_ROW)
+    remove_line(w, row, FORCING_ROW)
+
+
+cdef void undo_force_row(const Record *record, const Term *terms, Point *point) noexcept nogil:
+    """Take the smallest dual that gives every column's reduced cost the sign of its bound."""
+    cdef double sign = 1 if record.place == LOWER else -1, dual = 0, needed
+    cdef int k, entering = -1
+    for k in range(record.term_count):
+        needed = point.dual[terms[k].index] / terms[k].value
+        if sign * needed > sign * dual:
+            dual, entering = needed, terms[k].index
+    if entering < 0:
+        return
+    for k in range(record.term_count):
+        point.dual[terms[k].index] -= terms[k].value * dual
+    point.dual[record.line], point.place[record.line] = dual, record.place
+    point.dual[entering], point.place[entering] = 0, BASIC
+
+
+cdef void transfer_bounds(
+    Workspace *w, Line *row, Line *heir, double factor, int rule
+) noexcept nogil:
+    """Remove a row whose activity is `factor` times a column or another row, the heir."""
+    cdef Interval given = divided(row.bounds, factor), own = heir.bounds
+    cdef Interval common = interval(
+        smaller(larger(own.lower, given.lower), own.upper),
+        larger(smaller(own.upper, given.upper), own.lower),
+    )
+    cdef Record *record = push(w.stack, undo_transfer_bounds, heir)
+    record.redo = redo_transfer_bounds
+    record.partner, record.partner_bounds, record.factor = row.index, common, factor
+    remove_line(w, row, rule)
+    set_bounds(w, heir, common)
+
+
+cdef void undo_transfer_bounds(
+    const Record *record, const Term *_terms, Point *point
+) noexcept nogil:
+    """If the heir leans on a bound that came from the row, hand its dual and place back."""
+    cdef int heir = record.line, row = record.partner, place = point.place[heir]
+    cdef Interval common = record.partner_bounds
+    if point.has_basis and (place == BASIC or place == ZERO):
+        return
+    if not point.has_basis or common.lower == common.upper:
+        place = point.place[heir] = UPPER if point.dual[heir] < 0 else LOWER
+    if bound_at(common, place) != bound_at(record.bounds, place):
+        point.dual[row] = point.dual[heir] / record.factor
+        point.place[row] = mirrored(place, record.factor)
+        point.dual[heir], point.place[heir] = 0, BASIC
+
+
+cdef void redo_transfer_bounds(
+    const Record *record, const Term *_terms, Point *point
+) noexcept nogil:
+    point.dual[record.line] += record.factor * point.dual[record.partner]
+
+
+cdef void make_equation(Workspace *w, Line *row, int place) noexcept nogil:
+    """Hold a row at one bound, when the columns already give its dual that bound's sign."""
+    cdef double bound = bound_at(row.bounds, place)
+    push(w.stack, undo_make_equation, row).place = place
+    set_bounds(w, row, interval(bound, bound))
+
+
+cdef void undo_make_equation(const Record *record, const Term *_terms, Point *point) noexcept nogil:
+    if point.place[record.line] != BASIC:
+        point.place[record.line] = record.place
