@@ -1,0 +1,82 @@
+"""The one loop. It owns termination, limits, interrupts, recovery and the trace."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from ..analysis.certify import Judge, Quality, checked_farkas, checked_ray
+from ..linalg.newton import OutOfTime
+from ..problem import Outcome, Solution, Status
+from .journal import Journal
+from .method import Method, Observation, Stall, Step
+
+NEARLY_OPTIMAL = 1e-5  # from here on, a run that gains nothing is losing to rounding error
+GAIN = 0.7
+
+Acceptance = Callable[[Solution, Quality], bool]
+
+
+def iterate(method: Method[Any], journal: Journal, accept: Acceptance) -> Outcome:
+    """Step until `accept` takes a point as optimal, a certificate holds, or the run must stop."""
+    form = method.form
+    judge = Judge(form.problem)
+    limit = journal.max_iter
+    if limit is None:
+        limit = len(journal.trace) + method.iteration_limit
+    if len(journal.trace) > limit:
+        return Outcome(Status.ITERATION_LIMIT)
+    best, best_error = None, math.inf
+    milestone, waited = math.inf, 0
+    try:
+        step: Step[Any] = Step(method.start(), None, "start", restart=True)
+        while True:
+            seen = method.observe(step.point)
+            solution = form.solution(seen.x, seen.y)
+            quality = judge(solution)
+            journal.note(step, seen, quality, solution)
+            if accept(solution, quality):
+                return Outcome(Status.OPTIMAL, solution)
+            if verdict := _verdict(method, seen):
+                return verdict
+
+            error = quality.error
+            if error < best_error:
+                best, best_error = solution, error
+            milestone, waited = (error, 0) if error < GAIN * milestone else (milestone, waited + 1)
+            if stop := journal.budget.spent():
+                return Outcome(stop, best)
+            if journal.iterations >= limit:
+                return Outcome(Status.ITERATION_LIMIT, best)
+            if waited > method.patience and best_error < NEARLY_OPTIMAL:
+                raise Stall("rounding error prevents further progress")
+            step = _step_or_recover(method, step.point, journal)
+    except OutOfTime:
+        return Outcome(journal.budget.spent() or Status.TIME_LIMIT, best)
+    except Stall as stall:
+        journal.warn(f"{method.name} stalled at iteration {journal.iterations}: {stall}")
+        return Outcome(Status.NUMERICAL_ERROR, best)
+
+
+def _step_or_recover(method: Method[Any], point: Any, journal: Journal) -> Step[Any]:
+    while True:
+        try:
+            return method.step(point)
+        except Stall as stall:
+            remedy = method.recover()
+            if remedy is None:
+                raise
+            journal.warn(f"iteration {journal.iterations + 1}: {stall}; trying {remedy}")
+
+
+def _verdict(method: Method[Any], seen: Observation) -> Outcome | None:
+    """The outcome that the method's guesses at certificates prove, if any."""
+    form = method.form
+    if seen.farkas is not None:
+        farkas = checked_farkas(form.problem, form.multipliers(seen.farkas))
+        if farkas is not None:
+            return Outcome(Status.INFEASIBLE, farkas=farkas)
+    if seen.ray is not None:
+        ray = checked_ray(form.problem, form.ray(seen.ray))
+        if ray is not None:
+            return Outcome(Status.UNBOUNDED, ray=ray)
+    return None

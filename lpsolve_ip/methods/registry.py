@@ -1,0 +1,66 @@
+"""Finding a method by name: ours, and those installed under the entry-point group."""
+
+import logging
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from ..engine.method import Method
+from ..errors import InputError
+
+if TYPE_CHECKING:
+    from importlib.metadata import EntryPoint
+
+log = logging.getLogger(__name__)
+
+GROUP = "lpsolve_ip.methods"
+
+# "todd-ye" is the class ToddYe in todd_ye.py. Only the one in use is imported.
+BUILT_IN = (
+    # Potential reduction
+    "potential",
+    "todd-ye",
+    # The families that it is compared with
+)
+
+
+def find(name: str) -> type[Method[Any]]:
+    """The method of this name."""
+    if name in BUILT_IN:
+        module = import_module(f".{name.replace('-', '_')}", __package__)
+        return getattr(module, name.title().replace("-", ""))
+    plugins = _plugins()
+    if name in plugins:
+        return _load(plugins[name])
+    from difflib import get_close_matches
+
+    close = get_close_matches(str(name).lower(), [*BUILT_IN, *plugins], n=1)
+    hint = f'did you mean "{close[0]}"?' if close else "`ipsolve methods` lists them"
+    raise InputError(f'there is no method "{name}" ({hint})')
+
+
+def available() -> dict[str, type[Method[Any]]]:
+    """Every method that loads, ours first."""
+    methods = {name: find(name) for name in BUILT_IN}
+    for name, entry in _plugins().items():
+        try:
+            methods[name] = _load(entry)
+        except InputError as error:
+            log.warning("%s", error)
+    return methods
+
+
+def _plugins() -> dict[str, "EntryPoint"]:
+    from importlib.metadata import entry_points
+
+    return {entry.name: entry for entry in entry_points(group=GROUP) if entry.name not in BUILT_IN}
+
+
+def _load(entry: "EntryPoint") -> type[Method[Any]]:
+    label = f'the method "{entry.name}" ({entry.value})'
+    try:
+        method = entry.load()
+    except Exception as error:
+        raise InputError(f"{label} fails to load: {error}") from error
+    if not (isinstance(method, type) and issubclass(method, Method)):
+        raise InputError(f"{label} is not a subclass of lpsolve_ip.methods.Method")
+    return method

@@ -1,0 +1,73 @@
+"""Running the chosen method on a problem, with what to do when it fails."""
+
+from dataclasses import replace
+from typing import Any
+
+from ..engine.journal import Journal
+from ..engine.loop import Acceptance, iterate
+from ..engine.method import Method, Setting
+from ..engine.parameters import parse_parameters
+from ..engine.standard_form import StandardForm
+from ..options import Options
+from ..problem import Outcome, Problem, Solution, Status
+from .potential import Potential
+from .registry import find
+
+CERTIFIED = (Status.INFEASIBLE, Status.UNBOUNDED)
+
+
+class Runner:
+    """The method that the options name. Bad names and parameters are refused when it is made."""
+
+    def __init__(self, options: Options, journal: Journal) -> None:
+        self.method = find(options.method)
+        self._params = parse_parameters(options.method, self.method.parameters, options.params)
+        self._options = options
+        self._journal = journal
+        if options.textbook and self.method.guarantee is None:
+            journal.warn(f"{options.method} has no textbook guarantee")
+
+    def run(self, problem: Problem, hint: Solution | None, accept: Acceptance) -> Outcome:
+        options, journal = self._options, self._journal
+        form = StandardForm(problem)
+        cold = Setting(
+            form, self._params, options.textbook, options.tol, options.thread_count, journal.budget
+        )
+        if hint is not None:
+            outcome = self._iterate(self.method, replace(cold, hint=form.point(hint)), accept)
+            if not self._failed(outcome):
+                return outcome
+            journal.warn("the warm start failed; starting cold")
+        outcome = self._iterate(self.method, cold, accept)
+        if self._failed(outcome) and not self.method.finds_certificates:
+            return self._certificate(cold, accept) or outcome
+        return outcome
+
+    def _failed(self, outcome: Outcome) -> bool:
+        """Whether the method gave up, rather than the user's limits stopping it."""
+        own_limit = outcome.status == Status.ITERATION_LIMIT and self._options.max_iter is None
+        return own_limit or outcome.status == Status.NUMERICAL_ERROR
+
+    def _certificate(self, setting: Setting, accept: Acceptance) -> Outcome | None:
+        """Ask the embedding whether there is no optimum. If it finds one, that is not ours."""
+        aside = Journal(self._journal.budget)
+        outcome = iterate(Potential(replace(setting, params={}, textbook=False)), aside, accept)
+        if outcome.status not in CERTIFIED:
+            return None
+        self._journal.warn(
+            f"{self._options.method} found no optimum; the certificate comes from "
+            f"{aside.iterations} iterations on the self-dual embedding"
+        )
+        return outcome
+
+    def _iterate(self, kind: type[Method[Any]], setting: Setting, accept: Acceptance) -> Outcome:
+        method = kind(setting)
+        outcome = iterate(method, self._journal, accept)
+        if method.system is not None:
+            plan = method.system.plan
+            self._journal.factor = {
+                "system": plan.name,
+                "nonzeros": plan.analysis.nonzeros,
+                "flops": plan.analysis.flops,
+            }
+        return outcome
