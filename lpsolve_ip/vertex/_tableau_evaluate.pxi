@@ -1,0 +1,116 @@
+# Values and reduced costs computed afresh, refined with residuals in extended precision.
+
+cdef enum:
+    MOST_SOLVES = 4
+
+cdef double CONVERGED = 1e-9  # a correction this small beside the solution leaves no error to see
+
+
+cdef void evaluate(Tableau t, double relative_tolerance) noexcept nogil:
+    cdef int j
+    for j in range(t.variables):
+        if t.place[j] != BASIC:
+            t.x[j] = resting_value(t, j)
+            set_nonbasic(t, j)
+    solve_primal(t, t.x)
+    solve_dual(t, t.cost, t.by_row, t.z)
+    set_tolerances(t, t.by_row, relative_tolerance)
+    memset(t.by_row, 0, t.rows * sizeof(double))
+    t.primal_faults = t.dual_faults = 0
+    for j in range(t.variables):
+        # Written so that a NaN is a fault.
+        t.primal_faults += primal_fault(t, j) != 0 or not fabs(t.x[j]) < INFINITY
+        t.dual_faults += dual_fault(t, j) != 0 or not fabs(t.z[j]) < INFINITY
+
+
+cdef inline void add_entry(Packed* vector, int index, double value) noexcept nogil:
+    vector.index[vector.count], vector.value[vector.count] = index, value
+    vector.count += value != 0
+
+
+cdef double correct(double* solution, const Packed* correction) noexcept nogil:
+    """Add a correction, and return its largest entry."""
+    cdef int k
+    cdef double largest = 0
+    for k in range(correction.count):
+        solution[correction.index[k]] += correction.value[k]
+        largest = max(largest, fabs(correction.value[k]))
+    return largest
+
+
+cdef void solve_primal(Tableau t, double* x) noexcept nogil:
+    """Give the basic variables the values that the nonbasic ones imply."""
+    cdef int _, i, j
+    cdef double size = 0, change
+    for j in range(t.variables):
+        x[j] = 0 if t.place[j] == BASIC else x[j]
+    for _ in range(MOST_SOLVES):
+        t.spare.count = 0
+        for i in range(t.rows):
+            add_entry(&t.spare, i, -precise_product(t.row_start, t.row_index, t.row_value, i, x, 0))
+        t.factors.solve(&t.spare, &t.spare, 0)
+        change = correct(x, &t.spare)
+        if change <= CONVERGED * size:
+            break
+        size = max(size, change)
+
+
+cdef inline double precise_product(
+    const int* start, const int* index, const double* value, int which, const double* vector,
+    double less,
+) noexcept nogil:
+    """A row or column times a vector, minus `less`."""
+    cdef long double total = -less
+    cdef Py_ssize_t k
+    for k in range(start[which], start[which + 1]):
+        total += <long double>value[k] * vector[index[k]]
+    return <double>total
+
+
+cdef void solve_dual(Tableau t, const double* cost, double* y, double* z) noexcept nogil:
+    """Find the duals y, which start at zero, and the reduced costs."""
+    cdef const int* start = t.factors.start
+    cdef const int* index = t.factors.index
+    cdef const double* value = t.factors.value
+    cdef int turn, j, k
+    cdef double size = 0, change, total
+    for turn in range(MOST_SOLVES):
+        t.spare.count = 0
+        for j in range(t.variables):
+            if t.place[j] == BASIC:
+                total = -precise_product(start, index, value, j, y, cost[j]) if turn else cost[j]
+                add_entry(&t.spare, j, total)
+        t.factors.solve_transposed(&t.spare, &t.spare, 0)
+        change = correct(y, &t.spare)
+        if change <= CONVERGED * size:
+            break
+        size = max(size, change)
+    for j in range(t.variables):
+        total = 0
+        if t.place[j] != BASIC:
+            total = cost[j]
+            for k in range(start[j], start[j + 1]):
+                total -= value[k] * y[index[k]]
+        elif j >= t.columns:
+            y[j - t.columns] = 0 - cost[j]
+        z[j] = total
+
+
+cdef void set_tolerances(Tableau t, const double* y, double relative) noexcept nogil:
+    """A floor, plus a share of the size of the terms that make up each value and reduced cost."""
+    cdef const int* start = t.factors.start
+    cdef const int* index = t.factors.index
+    cdef const double* value = t.factors.value
+    cdef double* row_tolerance = t.primal_tolerance + t.columns
+    cdef int j, k
+    cdef double primal, dual
+    for j in range(t.columns, t.variables):
+        t.primal_tolerance[j] = t.primal_floor[j]
+        t.dual_tolerance[j] = t.dual_floor[j]
+    for j in range(t.columns):
+        primal, dual = relative * fabs(t.x[j]), fabs(t.cost[j])
+        for k in range(start[j], start[j + 1]):
+            row_tolerance[index[k]] += fabs(value[k]) * primal
+            dual += fabs(value[k] * y[index[k]])
+        t.primal_tolerance[j] = t.primal_floor[j] + primal
+        t.dual_tolerance[j] = t.dual_floor[j] + relative * dual

@@ -1,0 +1,79 @@
+"""Rounding an interior point to an optimal vertex.
+
+1. Guess the optimal partition: each variable either goes to a bound or loses its reduced cost.
+   The point is then complementary, and optimal for a problem very near the given one.
+2. Crash a basis from as many variables off their bounds as are independent.
+3. Push the basic reduced costs to zero, and then the nonbasic values to bounds.
+4. Let the simplex method make up for the difference between the two problems.
+"""
+
+import logging
+from collections.abc import Callable
+
+import numpy as np
+
+from ..budget import Budget
+from ..linalg.lu import PIVOT_THRESHOLD
+from ..problem import Outcome, Problem, Solution, Status
+from ..sparse import Ints
+from .simplex import Pivots, Simplex
+from .tableau import Event, ScaledTableau
+
+logger = logging.getLogger(__name__)
+
+SMALLEST_CRASH_PIVOT = 1e-5
+"""Far above rounding level: a column that the crash leaves out only costs a push."""
+
+MOST_PUSH_REPAIRS = 10
+"""After as many singular bases, the pushes leave the rest to the simplex method."""
+
+
+def round_to_vertex(
+    problem: Problem, solution: Solution, budget: Budget, pivots: Pivots
+) -> Outcome:
+    """An optimal basis, or a certificate that there is none. The point need not be optimal."""
+    tableau = ScaledTableau(problem)
+    kernel = tableau.kernel
+    _load_point(tableau, problem, solution)
+    kernel.factorise(_guess_partition(tableau), PIVOT_THRESHOLD, SMALLEST_CRASH_PIVOT)
+    limit = _push(tableau, kernel.push_duals, budget) or _push(tableau, kernel.push_primals, budget)
+    pushes = kernel.pivots
+    pivots.push += pushes
+    if limit:
+        return Outcome(limit, solution)
+    cleanup = Simplex.continuing(tableau)
+    outcome = cleanup.run(budget)
+    pivots.cleanup += cleanup.pivots
+    logger.info("Vertex: %d push and %d clean-up pivots", pushes, cleanup.pivots)
+    return outcome
+
+
+def _load_point(tableau: ScaledTableau, problem: Problem, solution: Solution) -> None:
+    x, y, columns = solution.x, solution.y, problem.columns
+    tableau.x[:columns], tableau.x[columns:] = x, problem.matrix @ x
+    tableau.z[:columns], tableau.z[columns:] = problem.cost - problem.matrix.transposed_times(y), y
+    tableau.x /= tableau.unit
+    tableau.z /= tableau.dual_unit
+    for vector in (tableau.x, tableau.z):
+        vector[~np.isfinite(vector)] = 0
+
+
+def _guess_partition(tableau: ScaledTableau) -> Ints:
+    """Make x and z complementary, and return the variables that are off their bounds."""
+    x, z, lower, upper = tableau.x, tableau.z, tableau.lower, tableau.upper
+    np.minimum(np.maximum(x, lower), upper, out=x)
+    bound = np.where(z > 0, lower, upper)
+    held = np.abs(x - bound) <= np.abs(z)
+    np.copyto(x, bound, where=held)
+    z *= held
+    return np.flatnonzero((lower < x) & (x < upper)).astype(np.int32)
+
+
+def _push(tableau: ScaledTableau, pushes: Callable[[], int], budget: Budget) -> Status | None:
+    """Run one kind of push to its end, unless a limit comes first."""
+    while (event := pushes()) != Event.DONE and tableau.kernel.repairs < MOST_PUSH_REPAIRS:
+        if limit := budget.spent():
+            return limit
+        if event == Event.STALE:
+            tableau.refactorise()
+    return None

@@ -1,0 +1,171 @@
+"""The bounded simplex method, which finishes what the pushes leave.
+
+It works in rounds. A round starts from the true costs and bounds and fresh factors. If the basis
+is infeasible, the dual method runs, with any wrong reduced costs shifted away; otherwise the
+primal method runs. Either one perturbs its data when it stalls. A basis is optimal only when a
+round finds nothing to do, and a ray is claimed only from fresh factors.
+"""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..budget import Budget
+from ..problem import Basis, Outcome, Place, Problem, Solution, Status
+from .tableau import Event, ScaledTableau
+
+PERTURBATION = 1e-6
+"""Relative size in the first two rounds. It shrinks tenfold with each later pair."""
+
+SMALLEST_PERTURBATION = 1e-9
+PATIENT_ROUNDS = 8
+"""Each later round doubles the tolerances, since rounding errors are then undoing its work."""
+
+MOST_ROUNDS = 16
+MOST_REPAIRS = 50
+PIVOTS_PER_VARIABLE = 100
+"""A run that takes more is going round in circles."""
+
+
+@dataclass
+class Pivots:
+    """How many basis changes the pushes and the simplex method have made."""
+
+    push: int = 0
+    cleanup: int = 0
+
+
+class Simplex:
+    """A basis with its factors, which can be optimised, given new bounds, and optimised again.
+
+    The given basis may be singular or of the wrong size. Without one, the rows' activities
+    make the first.
+    """
+
+    def __init__(self, problem: Problem, basis: Basis | None = None) -> None:
+        tableau = ScaledTableau(problem)
+        tableau.set_basis(_first_basis(problem) if basis is None else basis)
+        tableau.refactorise()
+        self._adopt(tableau)
+
+    @classmethod
+    def continuing(cls, tableau: ScaledTableau) -> Self:
+        """Go on from a tableau that already has a basis."""
+        self = cls.__new__(cls)
+        self._adopt(tableau)
+        return self
+
+    def _adopt(self, tableau: ScaledTableau) -> None:
+        self._tableau, self._kernel = tableau, tableau.kernel
+        self._earlier_pivots = self._kernel.pivots
+        self._feasible: Solution | None = None
+        self._dual = self._in_round = False
+        self._restart()
+
+    def _restart(self) -> None:
+        self._rounds = 0
+        self._last_repair = self._kernel.repairs + MOST_REPAIRS
+        self._last_pivot = self._kernel.pivots + PIVOTS_PER_VARIABLE * (len(self._tableau.x) + 10)
+
+    @property
+    def pivots(self) -> int:
+        """The pivots of all runs so far."""
+        return self._kernel.pivots - self._earlier_pivots
+
+    def set_bounds(self, variables: ArrayLike, lower: ArrayLike, upper: ArrayLike) -> None:
+        """Change the bounds of columns (0 to n - 1) or rows (from n). They must not cross."""
+        tableau, index = self._tableau, np.asarray(variables, dtype=np.intp)
+        tableau.true_data[1, index] = np.asarray(lower) / tableau.unit[index]
+        tableau.true_data[2, index] = np.asarray(upper) / tableau.unit[index]
+        tableau.remove_shifts()
+        tableau.reset_tolerances()
+        self._in_round = False
+        self._restart()
+
+    def run(self, budget: Budget, max_pivots: int | None = None) -> Outcome:
+        """Pivot until there is a verdict or a limit. After a limit, another run goes on."""
+        kernel = self._kernel
+        stop = self._last_pivot
+        if max_pivots is not None:
+            stop = min(stop, kernel.pivots + max_pivots)
+        while self._in_round or self._begin_round():
+            if self._is_lost():
+                return self._outcome(Status.NUMERICAL_ERROR)
+            if limit := budget.spent():
+                return self._outcome(limit)
+            event = kernel.run_dual(stop) if self._dual else kernel.run_primal(stop)
+            if event == Event.RAY:
+                return self._no_optimum()
+            if event == Event.PAUSED and stop <= kernel.pivots < self._last_pivot:
+                return self._outcome(Status.ITERATION_LIMIT)
+            self._handle(event)
+        return self._outcome(Status.OPTIMAL)
+
+    def _begin_round(self) -> bool:
+        """Choose the method. Return False if the basis is optimal."""
+        self._rounds += 1
+        if self._rounds > PATIENT_ROUNDS:
+            self._tableau.floors *= 2
+        self._tableau.evaluate()
+        self._dual = self._kernel.primal_faults > 0
+        self._in_round = self._dual or self._kernel.dual_faults > 0
+        if not self._in_round:
+            self._rounds = 0
+            return False
+        if not self._dual:
+            self._feasible = self._tableau.solution()
+        self._tableau.weights[:] = 1
+        self._shift(0)
+        return True
+
+    def _handle(self, event: int) -> None:
+        if event == Event.DONE:
+            self._tableau.remove_shifts()
+            self._in_round = False
+        elif event == Event.STALE:
+            self._tableau.evaluate()
+            self._shift(0)
+        elif event == Event.STALLED:
+            self._shift(max(PERTURBATION / 10 ** ((self._rounds - 1) // 2), SMALLEST_PERTURBATION))
+
+    def _shift(self, perturbation: float) -> None:
+        (self._kernel.shift_costs if self._dual else self._kernel.shift_bounds)(perturbation)
+
+    def _is_lost(self) -> bool:
+        return (
+            self._rounds > MOST_ROUNDS
+            or self._kernel.repairs > self._last_repair
+            or self._kernel.pivots >= self._last_pivot
+        )
+
+    def _outcome(self, status: Status) -> Outcome:
+        return Outcome(status, self._tableau.solution())
+
+    def _no_optimum(self) -> Outcome:
+        if self._dual:
+            return Outcome(Status.INFEASIBLE, self._tableau.solution(), self._tableau.farkas())
+        return Outcome(Status.UNBOUNDED, self._feasible, ray=self._tableau.ray())
+
+
+def simplex(
+    problem: Problem,
+    basis: Basis | None,
+    budget: Budget,
+    pivots: Pivots,
+    *,
+    max_pivots: int | None = None,
+) -> Outcome:
+    """Solve from a basis, or from none, and count the pivots as clean-up."""
+    solver = Simplex(problem, basis)
+    outcome = solver.run(budget, max_pivots)
+    pivots.cleanup += solver.pivots
+    return outcome
+
+
+def _first_basis(problem: Problem) -> Basis:
+    """The logical basis, with each column on its bound nearest to zero."""
+    basis = np.full(problem.columns + problem.rows, Place.BASIC, dtype=np.int8)
+    basis[: problem.columns] = Place.ZERO
+    return basis

@@ -1,0 +1,119 @@
+"""A problem as the pivoting kernel sees it: scaled, and with a variable for each row.
+
+A variable's true value is its scaled one times its `unit`; its true reduced cost is the scaled
+one times its `dual_unit`. All units are powers of two.
+"""
+
+import math
+from enum import IntEnum
+
+import numpy as np
+
+from ..linalg.lu import PIVOT_THRESHOLD, SMALLEST_PIVOT, scaled_factors
+from ..problem import Basis, Place, Problem, Solution
+from ..sparse import Floats
+from ._tableau import Tableau
+
+TOLERANCE = 5e-10
+"""On a value or reduced cost, in the problem's units and in the scaled ones."""
+
+TIGHTEST_TOLERANCE = 1e-11
+"""In scaled units. Below it, rounding errors would choose the pivots."""
+
+RELATIVE_TOLERANCE = 1e-12
+"""The share of the size of its terms by which a value or reduced cost may also be off."""
+
+CAUTIOUS_THRESHOLD = 0.5
+"""Replaces the pivot threshold of the factorisation once a basis has proved singular."""
+
+
+class Event(IntEnum):
+    """Why a loop of the kernel returned."""
+
+    DONE = 0
+    PAUSED = 1  # it has used its pivots or its share of time
+    STALE = 2  # it needs fresh factors
+    STALLED = 3  # its pivots make no progress
+    RAY = 4  # its ratio test found no limit
+
+
+class ScaledTableau:
+    """The kernel, with views of its vectors and the way back to the problem's units."""
+
+    def __init__(self, problem: Problem) -> None:
+        factors, unit = scaled_factors(problem.matrix)
+        self.columns = problem.columns
+        self.kernel = Tableau(factors)
+        self.places = self.kernel.places
+        vectors = self.kernel.vectors
+        self.cost, self.lower, self.upper, self.x, self.z = vectors[:5]
+        self.floors, self.tolerances, self.weights = vectors[5:7], vectors[7:9], vectors[9]
+
+        self.cost[: self.columns] = problem.cost * unit[: self.columns]
+        self.lower[:], self.upper[:] = problem.lower / unit, problem.upper / unit
+        cost_size, bound_size = _typical_size(self.cost), min(_typical_size(vectors[1:3]), 1)
+        self.cost /= cost_size
+        vectors[1:3] /= bound_size
+        self.unit, self.dual_unit = unit * bound_size, cost_size / unit
+        self._shifted, self.true_data = vectors[:3], vectors[:3].copy()
+        self.reset_tolerances()
+
+    def reset_tolerances(self) -> None:
+        self.floors[0], self.floors[1] = TOLERANCE / self.unit, TOLERANCE / self.dual_unit
+        np.maximum(np.minimum(self.floors, TOLERANCE), TIGHTEST_TOLERANCE, out=self.floors)
+        self.tolerances[:] = self.floors
+
+    def set_basis(self, basis: Basis) -> None:
+        self.places[:] = basis
+        self.x[:] = 0
+        self.move_to_places()
+
+    def move_to_places(self) -> None:
+        """Put each nonbasic variable on the bound that its place names, if there is one."""
+        for place, bound in ((Place.LOWER.value, self.lower), (Place.UPPER.value, self.upper)):
+            np.copyto(self.x, bound, where=(self.places == place) & np.isfinite(bound))
+
+    def remove_shifts(self) -> None:
+        self._shifted[:] = self.true_data
+        self.move_to_places()
+
+    def refactorise(self) -> None:
+        threshold = CAUTIOUS_THRESHOLD if self.kernel.repairs else PIVOT_THRESHOLD
+        self.kernel.refactorise(threshold, SMALLEST_PIVOT)
+
+    def evaluate(self) -> None:
+        """Compute the basic solution and its faults from fresh factors."""
+        if self.kernel.factors.updates:
+            self.refactorise()
+        self.kernel.evaluate(RELATIVE_TOLERANCE)
+
+    def solution(self) -> Solution:
+        columns = self.columns
+        x = self.x[:columns] * self.unit[:columns]
+        y = (self.z[columns:] - self.cost[columns:]) * self.dual_unit[columns:]
+        return Solution(x, y, self.places.copy())
+
+    def farkas(self) -> Floats:
+        """The multipliers of the row that stopped the dual simplex method."""
+        _, y = self.kernel.reduced_costs(-self._ray_start())
+        return _normalised(y / self.unit[self.columns :])
+
+    def ray(self) -> Floats:
+        """The edge that stopped the primal simplex method."""
+        direction = self.kernel.basic_values(self._ray_start()) * self.unit
+        return _normalised(direction[: self.columns])
+
+    def _ray_start(self) -> Floats:
+        vector = np.zeros(len(self.x))
+        vector[self.kernel.ray_variable] = self.kernel.ray_sign
+        return vector
+
+
+def _typical_size(values: Floats) -> float:
+    """A power of two near the geometric mean of the sizes of the finite nonzeros."""
+    exponents = np.frexp(values[np.isfinite(values) & (values != 0)])[1]
+    return math.ldexp(0.5, round(int(exponents.sum()) / len(exponents))) if len(exponents) else 1.0
+
+
+def _normalised(vector: Floats) -> Floats:
+    return vector / np.abs(vector).max()
