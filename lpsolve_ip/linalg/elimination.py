@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..sparse import SparseMatrix
+from ..sparse import Mask, SparseMatrix
 from ._newton import Reduction
 from .symbolic import Analysis, analyse
 
@@ -25,6 +25,7 @@ class Plan(NamedTuple):
     """A reduced matrix, its analysis, and the predicted seconds of an iteration with it."""
 
     name: str
+    kept: Mask
     reduction: Reduction
     analysis: Analysis
     cost: float
@@ -41,8 +42,8 @@ def plan_elimination(matrix: SparseMatrix, augmented: bool = False) -> Plan:
             continue
         reduction = Reduction(matrix, kept)
         analysis = analyse(reduction.indptr, reduction.indices, dissect=False)
-        plan = Plan(name, reduction, analysis, analysis.cost + SECONDS_PER_PRODUCT * products)
-        if best is None or plan.cost < best.cost:
+        plan = Plan(name, kept, reduction, analysis, analysis.cost + SECONDS_PER_PRODUCT * products)
+        if best is None or plan.cost * (2 if name == 'augmented' else 1) < best.cost:
             best = plan
     assert best is not None
     analysis = best.analysis.dissected()
@@ -66,4 +67,4 @@ def _candidates(matrix: SparseMatrix, lengths: np.ndarray) -> list[tuple[str, fl
 
 
 def _worth_trying(name: str, best: Plan, matrix: SparseMatrix, lengths: np.ndarray) -> bool:
-    return True
+    return name == 'normal' or best.analysis.flops > 300 * matrix.nnz

@@ -24,6 +24,8 @@ DUAL_REGULARISATION = 1e-14
 RELATIVE_REGULARISATION = 0e-15  # of each diagonal entry
 PIVOT_FLOOR = 1e-15  # of the diagonal entry; a smaller pivot is rounding error
 PIVOT_REPLACEMENT = 1e-6
+KP = 1e-8
+KD = 1e-8
 STRENGTHENING = 100.0
 MOST_REFINEMENTS = 6
 RELATIVE_ACCURACY = 1e-11  # asked of a solve that names no tolerance
@@ -53,6 +55,10 @@ class NewtonSystem:
         self._signs[: reduction.kept] = -1
         self._pivots = reduction.indptr[:-1].astype(np.intp)
         self._values = np.empty(len(reduction.indices))
+        self._primal_shift = np.where(plan.kept, KP, PRIMAL_REGULARISATION)
+        self._dual_shift = np.full(reduction.height, DUAL_REGULARISATION)
+        if reduction.kept:
+            self._dual_shift[self.matrix.indices[plan.kept[self.matrix.entry_columns()]]] = KD
         self._factor = Ldl(plan.analysis, self._signs, self._threads)
         log.info(
             "Newton system: %s, %d nonzeros in the factor, %.2g flops",
@@ -62,10 +68,10 @@ class NewtonSystem:
     def factorize(self, diagonal: Floats) -> None:
         """Prepare to solve with D = diag(`diagonal`)."""
         self._diagonal = diagonal
-        self._inverse = 1 / (diagonal + self._strength * PRIMAL_REGULARISATION)
+        self._inverse = 1 / (diagonal + self._strength * self._primal_shift)
         self._reduction.assemble(self._inverse, self._values)
         sizes = self._values[self._pivots]
-        sizes[self._reduction.kept :] += self._strength * DUAL_REGULARISATION
+        sizes[self._reduction.kept :] += self._strength * self._dual_shift
         sizes *= 1 + self._strength * RELATIVE_REGULARISATION
         self._values[self._pivots] = sizes
         sizes = abs(sizes)
