@@ -95,19 +95,21 @@ def _basis_lines(result: Result) -> Iterator[str]:
     """How the basis differs from the one with all rows basic and all columns at a lower bound.
 
     Each basic column is paired with a nonbasic row, whose activity is at its upper bound (XU) or
-    its lower (XL). UL puts a column at its upper bound. Fields stand in fixed MPS positions.
+    its lower (XL). UL puts a column at its upper bound. Fields stand in fixed MPS positions, and
+    names lose their blanks, as they do when CLP reads the model.
     """
     model = result.model
     assert result.basis is not None
-    places = result.basis.tolist()
-    rows = zip(model.row_names, places[model.columns :], strict=True)
-    nonbasic_rows = (row for row in rows if row[1] != Place.BASIC)
-    for name, place in zip(model.column_names, places, strict=False):
+    names = ["".join(name.split()) for name in (*model.column_names, *model.row_names)]
+    entries = list(zip(names, result.basis.tolist(), strict=True))
+    nonbasic_rows = (row for row in entries[model.columns :] if row[1] != Place.BASIC)
+    for name, place in entries[: model.columns]:
         if place == Place.BASIC:
             row, row_place = next(nonbasic_rows)
             yield f" {'XU' if row_place == Place.UPPER else 'XL'} {name:8}  {row}"
         elif place == Place.UPPER:
-            yield f" UL {name}"
+            # The second name means nothing here, but CLP skips a line that lacks it.
+            yield f" UL {name:8}  _"
 
 
 _WRITERS: dict[str, Callable[[Result], str]] = {
