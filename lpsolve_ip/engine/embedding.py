@@ -31,7 +31,7 @@ from .standard_form import StandardForm
 
 SOLVE_ACCURACY = 1e-2  # of the residual that a direction should remove
 RESIDUAL_FLOOR = 1e-11
-FREE = 0.0
+FREE = 1e-3
 GAPFLOOR = 1e-3
 
 

@@ -19,12 +19,12 @@ from .ldl import Ldl
 
 log = logging.getLogger(__name__)
 
-PRIMAL_REGULARISATION = 1e-12
+PRIMAL_REGULARISATION = 1e-16
 DUAL_REGULARISATION = 1e-14
 RELATIVE_REGULARISATION = 0e-15  # of each diagonal entry
 PIVOT_FLOOR = 1e-15  # of the diagonal entry; a smaller pivot is rounding error
 PIVOT_REPLACEMENT = 1e-6
-KP = 1e-8
+KP = 1e-10
 KD = 1e-8
 STRENGTHENING = 100.0
 MOST_REFINEMENTS = 6

@@ -19,7 +19,9 @@ APPROACHES = (0.9995, 0.99, 0.9, 0.7, 0.4)  # shares of the way to the boundary
 CENTRAL_LOW, CENTRAL_HIGH = 0.1, 10.0
 LEAST_PRODUCT = 1e-3
 SEPARATE = True
-LS = True
+LS = False
+HOM = True
+SIZE = 1.0
 CORR = 2
 AIM = 0.3
 ETA = 1.0
@@ -49,12 +51,17 @@ class Potential(PrimalDualMethod):
     rho: float
 
     def __init__(self, setting: Setting) -> None:
+        self.homogeneous = HOM
         super().__init__(setting)
         self.rho = max(self.params["rho"] * self.n, self.n**0.5)
         self._placed = setting.hint is not None or not LS
         self._correctors = self.params["correctors"]
         if self._correctors is None:
             self._correctors = CORR
+
+    def start(self):
+        from ..engine.starts import centred_start
+        return centred_start(self.embedding, SIZE) if self.setting.hint is None else super().start()
 
     @property
     def patience(self) -> int:
