@@ -16,3 +16,14 @@ def read(path: str | os.PathLike[str], format: str | None = None) -> "Model":
     from .reading import read_model
 
     return read_model(os.fspath(path), format)
+
+
+def write(model: "Model", path: str | os.PathLike[str], format: str | None = None) -> list[str]:
+    """Write a model as MPS or LP, replacing the file atomically; "-" is standard output.
+
+    The extension gives the format, unless `format` does, and .gz, .bz2 or .xz compresses.
+    Returns warnings about names that the format cannot hold.
+    """
+    from .writing import write_model
+
+    return write_model(model, os.fspath(path), format)

@@ -55,7 +55,7 @@ cdef struct Reading:
 
 @cython.final
 cdef class MpsScanner(Scanner):
-    cdef public int section
+    cdef int section
     cdef readonly tuple sets  # the names of the RHS, RANGES and BOUNDS sets
     cdef Names section_sets
     cdef Span[::1] spans  # in the block: first the words, then the fixed fields

@@ -42,3 +42,4 @@ cpdef enum:
 include "_text.pxi"
 include "_tables.pxi"
 include "_mps.pxi"
+include "_lp.pxi"

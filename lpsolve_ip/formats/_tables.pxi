@@ -166,7 +166,14 @@ cdef class TermLog:
         records = np.asarray(self.records)[:self.count]
         return (*records.T, np.asarray(self.values)[:self.count], self.long_texts.joined())
 
-    cdef int add(self, Text text, int row, int column, Number number) except -1 nogil:
+    cdef inline int keep(self, Text text, Number number) except FAILED nogil:
+        """Copy a number's long text before its block goes. Returns its start, or ABSENT."""
+        return self.long_texts.append(text, number.long_text) if number.long_text.end else ABSENT
+
+    cdef inline int add(self, Text text, int row, int column, Number number) except -1 nogil:
+        return self.add_kept(text, row, column, number.value, self.keep(text, number))
+
+    cdef int add_kept(self, Text text, int row, int column, double value, int kept) except -1 nogil:
         cdef int k = self.count
         if k == self.limit:
             refuse_more(self.limit, b"entries", text.line)
@@ -177,10 +184,8 @@ cdef class TermLog:
         self.records[k, <int>TERM_ROW] = row
         self.records[k, <int>TERM_COLUMN] = column
         self.records[k, <int>TERM_LINE] = text.line
-        self.records[k, <int>TERM_TEXT] = ABSENT
-        if number.long_text.end:
-            self.records[k, <int>TERM_TEXT] = self.long_texts.append(text, number.long_text)
-        self.values[k] = number.value
+        self.records[k, <int>TERM_TEXT] = kept
+        self.values[k] = value
         self.count += 1
         return 0
 

@@ -79,6 +79,18 @@ class Assembly:
         """The terms with a real row and column: by column, then row, then place in the file."""
         return _scan.column_order(self.row, self.column, len(self.column_names))
 
+    def by_place(self, ids: Ids) -> Ids:
+        """These terms in the order of `coefficients`."""
+        return ids[np.lexsort((self.row[ids], self.column[ids]))] if len(ids) else ids
+
+    def first_of_each(self, ids: Ids, warning: str) -> Ids:
+        """Drop the terms that repeat the place of the one before, and warn of them."""
+        first = run_starts(self.column[ids], self.row[ids])
+        if first.all():
+            return ids
+        self.warn(ids[~first], warning)
+        return ids[first]
+
     def columns_with(self, *codes: int) -> Mask:
         marked = np.zeros(len(self.column_names), dtype=bool)
         marked[self.column[self.column_terms(*codes)]] = True

@@ -23,6 +23,7 @@ class Decimals(Mapping[Key, "Fraction"]):
         self._texts = texts
         self._long: list[tuple[str, Ints, Ints, Mask]] = []
         self._sums: dict[Key, Decimal] = {}
+        self._moves: dict[Key, Key] = {}
 
     def magnitude(self, start: int) -> "Decimal":
         """The unsigned number whose text begins at `start`."""
@@ -37,6 +38,9 @@ class Decimals(Mapping[Key, "Fraction"]):
     def add_sum(self, field: str, index: int, value: "Decimal") -> None:
         self._sums[field, index] = value
 
+    def move(self, old: Key, new: Key) -> None:
+        self._moves[old] = new
+
     @cached_property
     def _fractions(self) -> dict[Key, "Fraction"]:
         from fractions import Fraction
@@ -46,7 +50,7 @@ class Decimals(Mapping[Key, "Fraction"]):
             for index, start, negative in zip(*(array.tolist() for array in arrays), strict=True):
                 size = Fraction(self.magnitude(start))
                 fractions[field, index] = -size if negative else size
-        return fractions
+        return {self._moves.get(key, key): value for key, value in fractions.items()}
 
     def __getitem__(self, key: Key) -> "Fraction":
         return self._fractions[key]

@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..model import Model, Sense
 from ..sparse import Floats
 from . import _scan
-from .assembly import Assembly, Ids, run_starts
+from .assembly import Assembly, Ids
 from .messages import Warnings, decode, not_a_number, not_linear, quoted, suggestion
 
 DATA_SECTIONS = {
@@ -176,11 +176,6 @@ class Outline:
             keyword = _first_word(decode(found[0]))[0].upper()
             if keyword in NOT_LINEAR:
                 raise not_linear(f"{NOT_LINEAR[keyword]} ({keyword})", self._line)
-            if keyword in DATA_SECTIONS or keyword.startswith("OBJ"):
-                raise self._error(
-                    f"{quoted(found[0])} comes after ENDATA: keep one model in a file, "
-                    "with ENDATA as its last line"
-                )
             if not keyword.startswith("*"):
                 first = first or self._line
         if first:
@@ -210,7 +205,7 @@ def _build(outline: Outline, terms: Assembly) -> Model:
     place = (np.cumsum(kept) - 1).astype(np.int32)
 
     message = "column {column} is listed twice in row {row}: the first value is kept"
-    entries = _first_of_each(terms, terms.coefficients(), message)
+    entries = terms.first_of_each(terms.coefficients(), message)
     rows = terms.row[entries]
     in_matrix = kept[rows]
     rhs = _once(terms, terms.row_terms(_scan.RHS), "row {row} has two right-hand sides")
@@ -250,20 +245,8 @@ def _objective_row(outline: Outline, terms: Assembly, types: Floats) -> int:
     return free[names.index(name)]
 
 
-def _first_of_each(terms: Assembly, ids: Ids, warning: str) -> Ids:
-    """Drop the repeats from sorted terms."""
-    first = run_starts(terms.column[ids], terms.row[ids])
-    if first.all():
-        return ids
-    terms.warn(ids[~first], warning)
-    return ids[first]
-
-
 def _once(terms: Assembly, ids: Ids, repeated: str) -> Ids:
-    if len(ids) < 2:
-        return ids
-    ids = ids[np.lexsort((terms.row[ids], terms.column[ids]))]
-    return _first_of_each(terms, ids, f"{repeated}: the first is kept")
+    return terms.first_of_each(terms.by_place(ids), f"{repeated}: the first is kept")
 
 
 def _row_bounds(terms: Assembly, types: Floats, place: Ids, rhs: Ids) -> tuple[Floats, Floats]:

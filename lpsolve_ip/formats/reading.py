@@ -1,15 +1,37 @@
 """Open a model file and hand it to the reader of its format."""
 
+from collections import deque
+from collections.abc import Iterator
+from itertools import chain
+
 from ..errors import InputError
 from ..model import Model
+from .detection import checked_format, detect
 from .messages import Warnings
-from .mps_reader import read_mps
+from .portable import folded
 from .source import opened
 
 
 def read_model(path: str, format: str | None) -> Model:
+    format = checked_format(format)
+    shown = "<stdin>" if path == "-" else path
     try:
         with opened(path) as blocks:
-            return read_mps(blocks, Warnings())
+            return folded(_parse(blocks, path, format))
     except InputError as error:
-        raise InputError(error.message, "<stdin>" if path == "-" else path, error.line) from None
+        raise InputError(error.message, shown, error.line) from None
+    except MemoryError:
+        raise InputError("there is not enough memory to hold the model", shown) from None
+
+
+def _parse(blocks: Iterator[bytes], path: str, format: str | None) -> Model:
+    head = next(blocks, b"")
+    if not head:
+        raise InputError("the file is empty: check the step that should have written it")
+    if (format or detect(head, path)) == "mps":
+        from .mps_reader import read_mps as reader
+    else:
+        from .lp_reader import read_lp as reader
+    model = reader(chain([head], blocks), Warnings())
+    deque(blocks, maxlen=0)  # an archive's checksum comes last
+    return model

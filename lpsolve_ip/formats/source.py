@@ -140,6 +140,7 @@ def _wide_encoding(head: bytes) -> str | None:
 def _blocks(chunks: Iterator[bytes]) -> Iterator[bytes]:
     pending: list[bytes] = []
     pending_size = 0
+    line = 1
     after_return = False
     for chunk in chunks:
         if b"\0" in chunk:
@@ -151,7 +152,9 @@ def _blocks(chunks: Iterator[bytes]) -> Iterator[bytes]:
         end = text.rfind(b"\n") + 1
         if pending_size + (text.index(b"\n") if end else len(text)) > limits.LINE_BYTES:
             limit = limits.LINE_BYTES
-            raise InputError(f"a line is longer than {limit:,} bytes, which is the limit: break it")
+            message = f"the line is longer than {limit:,} bytes, which is the limit: break it up"
+            raise InputError(message, line=line)
+        line += text.count(b"\n")
         if end:
             yield _plain(b"".join([*pending, text[:end]]))
             pending, pending_size = [], 0

@@ -1,0 +1,43 @@
+"""A model's numbers as the shortest texts that read back to the same values."""
+
+from decimal import Context, Decimal
+from fractions import Fraction
+
+import numpy as np
+
+from ..model import Model
+from ..sparse import Floats
+from .decimals import KEPT_DIGITS
+
+FIELDS = ("cost", "column_lower", "column_upper", "row_lower", "row_upper")
+LONGEST_NUMBER = 100
+"""Characters. Other solvers limit the length of a field."""
+
+
+def numerals(model: Model) -> dict[str, list[str]]:
+    """The texts of each field, with "matrix" for the matrix's data. Infinity is "inf"."""
+    arrays = {field: getattr(model, field) for field in FIELDS} | {"matrix": model.matrix.data}
+    texts = {field: _shortest(values) for field, values in arrays.items()}
+    for (field, index), exact in model.decimals.items():
+        # A model that was changed after it was read may carry decimals that no longer apply.
+        if field in arrays and index < len(arrays[field]) and arrays[field][index] == float(exact):
+            text = _decimal(exact)
+            if len(text) <= LONGEST_NUMBER:
+                texts[field][index] = text
+    return texts
+
+
+def difference(high: str, low: str) -> str:
+    """Exactly high - low."""
+    return _decimal(Fraction(high) - Fraction(low))
+
+
+def _shortest(values: Floats) -> list[str]:
+    distinct, which = np.unique(values + 0.0, return_inverse=True)
+    texts = [repr(value).removesuffix(".0") for value in distinct.tolist()]
+    return [texts[k] for k in which.tolist()]
+
+
+def _decimal(value: Fraction) -> str:
+    quotient = Context(prec=KEPT_DIGITS).divide(Decimal(value.numerator), value.denominator)
+    return str(quotient).lower()
