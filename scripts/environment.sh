@@ -45,6 +45,7 @@ set_up() {
     (cd "$root" && "$venv/bin/python" -m pip install --quiet --disable-pip-version-check \
         --editable ".[$1]") </dev/null >&2 ||
         fail "the install failed: it needs a C compiler, Python's headers and a package index"
+    "$venv/bin/python" -m compileall -q "$root/lpsolve_ip" >&2
     echo "$1" >"$venv/extras"
     fingerprint >"$venv/fingerprint"
 }

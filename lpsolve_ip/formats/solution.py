@@ -33,6 +33,7 @@ def read_solution(path: FilePath, model: Model | None = None) -> NamedSolution:
         for line, content in enumerate(text.split("\n"), 1):  # noqa: B007
             if content.strip():
                 yield content.rstrip()
+        line = None
 
     try:
         if not text.strip():
