@@ -1,14 +1,18 @@
 """A linear program as its author stated it."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal, Self
 
+from .errors import InputError
 from .problem import Problem
 from .sparse import Floats, Mask, SparseMatrix
 
 if TYPE_CHECKING:
     from fractions import Fraction
+
+    from numpy.typing import ArrayLike
 
 Sense = Literal["minimize", "maximize"]
 
@@ -43,6 +47,50 @@ class Model:
 
     The fields are cost, offset (index 0), matrix (an index into its data) and the four bounds.
     """
+
+    @classmethod
+    def from_arrays(
+        cls,
+        cost: "ArrayLike",
+        matrix: Any = None,
+        *,
+        row_lower: "ArrayLike | None" = None,
+        row_upper: "ArrayLike | None" = None,
+        column_lower: "ArrayLike | None" = 0.0,
+        column_upper: "ArrayLike | None" = None,
+        sense: Sense = "minimize",
+        offset: float = 0.0,
+        integer: "ArrayLike" = False,
+        column_names: Iterable[str] | None = None,
+        row_names: Iterable[str] | None = None,
+        name: str = "",
+    ) -> Self:
+        """Build a model from copies of the arrays. Raises `InputError` if they do not fit.
+
+        `matrix` is dense, a SciPy sparse matrix or another model's. One number stands for a whole
+        vector, and None for no bound. The names default to x0, x1, ... and r0, r1, ...
+        """
+        from . import arrays
+
+        if sense not in ("minimize", "maximize"):
+            raise InputError(f'sense must be "minimize" or "maximize", not {sense!r}')
+        costs = arrays.numbers("cost", cost)
+        entries = arrays.matrix("matrix", matrix, costs.size)
+        rows, columns = entries.shape
+        return cls(
+            name=str(name),
+            sense=sense,
+            cost=arrays.finite_vector("cost", costs, columns),
+            offset=float(arrays.finite_vector("offset", offset, 1)[0]),
+            matrix=entries,
+            column_lower=arrays.bounds("column_lower", column_lower, columns, -math.inf),
+            column_upper=arrays.bounds("column_upper", column_upper, columns, math.inf),
+            row_lower=arrays.bounds("row_lower", row_lower, rows, -math.inf),
+            row_upper=arrays.bounds("row_upper", row_upper, rows, math.inf),
+            column_names=arrays.names("column_names", column_names, columns, "x"),
+            row_names=arrays.names("row_names", row_names, rows, "r"),
+            integer=arrays.finite_vector("integer", integer, columns) != 0,
+        )
 
     @property
     def rows(self) -> int:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -111,6 +111,12 @@ class SparseMatrix:
         dense = np.zeros(self.shape)
         dense[self.indices, self.entry_columns()] = self.data
         return dense
+
+    def to_scipy(self) -> Any:
+        """A copy as a `scipy.sparse.csc_array`."""
+        from scipy.sparse import csc_array
+
+        return csc_array((self.data, self.indices, self.indptr), shape=self.shape, copy=True)
 
 
 def unit_columns(height: int, rows: NDArray[np.integer], value: float = 1.0) -> SparseMatrix:

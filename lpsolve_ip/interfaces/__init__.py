@@ -1,0 +1,1 @@
+"""The solver behind other libraries' interfaces. Each module imports only its own library."""

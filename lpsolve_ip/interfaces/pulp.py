@@ -1,0 +1,120 @@
+"""A solver for PuLP 3 and 4: `problem.solve(IPSOLVE())`.
+
+`pi` and `dj` are rates of change of the objective in the problem's own sense, and `slack` is
+the right-hand side less the activity, as with PuLP's default solver.
+"""
+
+import sys
+from collections.abc import Hashable
+from typing import Any
+
+import pulp
+
+from ..errors import InputError
+from ..model import Model
+from ..result import Result, Status
+from .common import Rows, has_solution, solve_for_library, usable_names
+
+_VERSION_4 = hasattr(pulp.LpSolver, "buildStats")
+
+# Members of PuLP 4's LpSolveStatus. PuLP 3 has constants for the first three only.
+_STATUSES = {
+    Status.OPTIMAL: "Optimal",
+    Status.INFEASIBLE: "Infeasible",
+    Status.UNBOUNDED: "Unbounded",
+    Status.TIME_LIMIT: "TimeLimit",
+    Status.ITERATION_LIMIT: "IterationLimit",
+    Status.NUMERICAL_ERROR: "NumericalError",
+}
+
+
+class IPSOLVE(pulp.LpSolver):
+    """`mip=False` solves the LP relaxation. Other keywords are options of `lpsolve_ip.solve`.
+
+    After a solve, `result` is the whole `Result`.
+    """
+
+    name = "IPSOLVE"
+
+    def __init__(
+        self, mip: bool = True, msg: bool = True, timeLimit: float | None = None, **options: Any
+    ) -> None:
+        super().__init__(mip=mip, msg=msg, timeLimit=timeLimit, **options)
+        self.result: Result | None = None
+
+    def available(self) -> bool:
+        return True
+
+    def copy(self) -> "IPSOLVE":
+        return type(self)(self.mip, self.msg, self.timeLimit, **self.optionsDict)
+
+    def actualSolve(self, lp: pulp.LpProblem, **options: Any) -> Any:
+        started = pulp.apis.core.clocks() if _VERSION_4 else None
+        settings = (
+            {"relax": not self.mip, "time_limit": self.timeLimit} | self.optionsDict | options
+        )
+        if lp.has_sos() if _VERSION_4 else lp.sos1 or lp.sos2:
+            raise pulp.PulpSolverError("ipsolve solves linear programs, and takes no SOS sets")
+        if lp.isMIP() and not settings["relax"]:
+            raise pulp.PulpSolverError(
+                "the problem has integer variables, and ipsolve solves linear programs: "
+                "use IPSOLVE(mip=False) to solve the LP relaxation"
+            )
+        variables = lp.variables()
+        constraints = lp.constraints() if callable(lp.constraints) else [*lp.constraints.values()]
+        try:
+            model = _model(lp, variables, constraints)
+            result = solve_for_library(model, settings, [sys.stdout] if self.msg else [])
+        except InputError as error:
+            raise pulp.PulpSolverError(str(error)) from error
+        self.result = result
+        _assign(result, variables, constraints)
+        ending, solved = _STATUSES[result.status], has_solution(result)
+        if _VERSION_4:
+            return self.buildStats(lp, pulp.LpSolveStatus[ending], solved, start=started)
+        status = getattr(pulp, f"LpStatus{ending}", pulp.LpStatusNotSolved)
+        unproved = pulp.LpSolutionIntegerFeasible if solved else pulp.LpSolutionNoSolutionFound
+        lp.assignStatus(status, unproved if status == pulp.LpStatusNotSolved else None)
+        return status
+
+
+def _identity(variable: pulp.LpVariable) -> Hashable:
+    """PuLP 4 wraps a variable anew whenever it is asked for, and `==` makes a constraint."""
+    return variable.id if _VERSION_4 else id(variable)
+
+
+def _model(lp: pulp.LpProblem, variables: list[Any], constraints: list[Any]) -> Model:
+    column_of = {_identity(variable): column for column, variable in enumerate(variables)}
+
+    def terms(expression: Any) -> list[tuple[int, float]]:
+        return [(column_of[_identity(variable)], factor) for variable, factor in expression.items()]
+
+    rows = Rows()
+    for constraint in constraints:
+        rows.add(terms(constraint), constraint.getLb(), constraint.getUb())
+    return rows.model(
+        terms(lp.objective),
+        len(variables),
+        name=lp.name,
+        sense="maximize" if lp.sense == pulp.LpMaximize else "minimize",
+        offset=lp.objective.constant,
+        column_lower=[variable.lowBound for variable in variables],
+        column_upper=[variable.upBound for variable in variables],
+        column_names=usable_names([variable.name for variable in variables]),
+        row_names=usable_names([constraint.name for constraint in constraints]),
+    )
+
+
+def _assign(result: Result, variables: list[Any], constraints: list[Any]) -> None:
+    """Without a solution, clear the values, so that an earlier solve's are not taken for it."""
+
+    def listed(values: Any, count: int) -> list[Any]:
+        return values.tolist() if has_solution(result) else [None] * count
+
+    columns = (listed(part, len(variables)) for part in (result.x, result.reduced_costs))
+    for variable, value, reduced_cost in zip(variables, *columns, strict=True):
+        variable.varValue, variable.dj = value, reduced_cost
+    rows = (listed(part, len(constraints)) for part in (result.activities, result.duals))
+    for constraint, activity, dual in zip(constraints, *rows, strict=True):
+        constraint.slack = None if activity is None else -constraint.constant - activity
+        constraint.pi = dual
