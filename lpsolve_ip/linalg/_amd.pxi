@@ -7,6 +7,7 @@
 
 cdef enum:
     GONE = 0  # the `outside` of an element that was absorbed
+    FILL_STEPS = 4  # buckets for each unit of the square root of the fill
 
 
 cdef struct Node:
@@ -33,15 +34,19 @@ cdef class QuotientGraph:
         int *by_hash
         int64_t used, capacity, stamp
         int size, remaining, lowest, hash_mask
+        bint by_fill
 
-    def __init__(self, const int64_t[::1] starts, const int[::1] neighbours, int dense_degree):
+    def __init__(
+        self, const int64_t[::1] starts, const int[::1] neighbours, int dense_degree, bint by_fill
+    ):
+        self.by_fill = by_fill
         self.size = starts.shape[0] - 1
         self.capacity = starts[self.size] + starts[self.size] // 4 + 4 * <int64_t>self.size + 1
         self.hash_mask = (1 << (int(self.size) | 1).bit_length() - 1) - 1
         self.storage = []
         self.nodes = <Node *>reserve(self.storage, self.size, sizeof(Node))
         self.pool = <int *>reserve(self.storage, self.capacity, sizeof(int))
-        self.by_score = filled(self.storage, self.size + 1, NONE)
+        self.by_score = filled(self.storage, FILL_STEPS * <int64_t>self.size + 1, NONE)
         self.by_hash = filled(self.storage, self.hash_mask + 1, NONE)
         self.stamp = 2
         with nogil:
@@ -67,7 +72,7 @@ cdef class QuotientGraph:
                     self.used += self.nodes[neighbours[k]].weight
             node.length = node.degree = self.used - node.start
             if node.weight:
-                self.file(i, node.degree)
+                self.file(i, self.score(node, 0))
 
     cdef int eliminate_all(self, int *order) noexcept nogil:
         """Write the order of the nodes that are not dense, and return their number."""
@@ -89,6 +94,14 @@ cdef class QuotientGraph:
                 done += 1
                 member = self.nodes[member].next_member
         return done
+
+    cdef inline int score(self, const Node *node, double joined) noexcept nogil:
+        """The degree; or the fill that elimination would make, given that `joined` of the
+        neighbours are a clique already, shared among the members (Rothberg and Eisenstat)."""
+        if not self.by_fill:
+            return node.degree
+        cdef double fill = node.degree * (node.degree - 1.0) - joined * (joined - 1)
+        return <int>(FILL_STEPS * sqrt(fill if node.weight == 1 else fill / sqrt(node.weight)))
 
     cdef inline void file(self, int i, int score) noexcept nogil:
         cdef Node *node = &self.nodes[i]
@@ -256,7 +269,7 @@ cdef class QuotientGraph:
             if node.weight:
                 node.weight = -node.weight
                 node.degree = min(node.degree + element.degree, self.remaining) - node.weight
-                self.file(i, node.degree)
+                self.file(i, self.score(node, element.degree - node.weight))
                 self.pool[self.used] = i
                 self.used += 1
         element.length = self.used - element.start
@@ -285,9 +298,11 @@ cdef class QuotientGraph:
             read += node.length
 
 
-def minimum_degree(const int64_t[::1] starts, const int[::1] neighbours, int dense_degree):
+def greedy_order(
+    const int64_t[::1] starts, const int[::1] neighbours, int dense_degree, bint by_fill
+):
     """An elimination order. Nodes with more than `dense_degree` neighbours come last."""
-    cdef QuotientGraph graph = QuotientGraph(starts, neighbours, dense_degree)
+    cdef QuotientGraph graph = QuotientGraph(starts, neighbours, dense_degree, by_fill)
     result = np.empty(graph.size, dtype=np.int32)
     cdef int[::1] order = result
     cdef int i, done

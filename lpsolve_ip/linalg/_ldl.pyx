@@ -42,6 +42,7 @@ cdef extern from "_atomic.h" nogil:
 
 include "_storage.pxi"
 include "_layout.pxi"
+include "_tasks.pxi"
 include "_updates.pxi"
 include "_solves.pxi"
 
@@ -60,7 +61,7 @@ cdef class Factor:
         double *solution
         double *gathered
         int *finished
-        int next_task, stopped
+        int next_task
         readonly int repaired
 
     def __init__(self, Layout layout, const signed char[::1] signs):
@@ -89,7 +90,7 @@ cdef class Factor:
             raise ValueError(f"expected {layout.entry_count} values, not {values.shape[0]}")
         if not floor.shape[0] == replacement.shape[0] == layout.size:
             raise ValueError(f"expected {layout.size} floors and as many replacements")
-        self.next_task = self.stopped = self.repaired = 0
+        self.next_task = self.repaired = 0
         with nogil:
             memset(self.finished, 0, layout.block_count * sizeof(int))
             memset(self.values, 0, layout.stored * sizeof(double))
@@ -110,7 +111,7 @@ cdef class Factor:
         with nogil:
             while more and flops > 0:
                 task = add_shared(&self.next_task, 1)
-                more = task < tasks.shape[0] and not load_shared(&self.stopped)
+                more = task < tasks.shape[0]
                 if more:
                     for b in range(tasks[task, 0], tasks[task, 1]):
                         flops -= self.complete_panel(space, b)
@@ -118,7 +119,7 @@ cdef class Factor:
 
     def stop(self):
         """Have every thread return after its present task."""
-        store_shared(&self.stopped, True)
+        store_shared(&self.next_task, self.layout.block_count)
 
     def solve(self, double[:, ::1] sides):
         """Overwrite each row with its solution, two at a time."""

@@ -18,7 +18,9 @@ cdef inline double supernode_cost(const Prices *prices, double width, double bel
     )
 
 
-def find_supernodes(const int[::1] parent, const int[::1] counts, int thin_count, Prices prices):
+def find_supernodes(
+    const int[::1] parent, const int[::1] counts, int thin_count, int panel_width, Prices prices
+):
     """Each column's supernode, or -1 for a thin column; then the entries of L, its flops, the
     stored entries, the thin columns' updates, and the cost.
 
@@ -50,7 +52,7 @@ def find_supernodes(const int[::1] parent, const int[::1] counts, int thin_count
                 updates += below * (below + 1) / 2
                 cost += prices.thin_column + prices.thin_entry * below
             elif top[j] == j:
-                stored += width[j] * (below + (width[j] + 1) / 2.0)
+                stored += width[j] * (below + (width[j] + min(width[j], panel_width)) / 2.0)
                 cost += supernode_cost(&prices, width[j], below)
             else:
                 top[j] = top[top[j]]

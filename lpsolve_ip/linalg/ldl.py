@@ -1,37 +1,90 @@
-"""Sparse LDLᵀ of a quasi-definite matrix, without pivoting and with repair of bad pivots."""
+"""Sparse LDLᵀ of a quasi-definite matrix, without pivoting and with repair of bad pivots.
+
+A quasi-definite matrix has such a factorisation in every order, and the sign of each pivot is
+known beforehand. This module decides when the BLAS and threads are worth using; `_ldl` does the
+arithmetic.
+"""
+
+import math
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..budget import Budget
+from ..errors import InputError
 from ..sparse import Floats
-from . import _ldl
-from .symbolic import Analysis
+from . import _ldl, blas, memory
+from .symbolic import PANEL_WIDTH, Analysis
+from .team import Team
 
-PANEL_WIDTH = 128
+BLAS_FLOPS = 4e8
+"""Below this, what the BLAS gains on our own loops in a whole solve is less than its loading."""
+THREAD_SECONDS = 1e-3
+"""The predicted cost that makes one more thread worth waking."""
+TASKS_PER_THREAD = 16
 FLOPS_BETWEEN_CHECKS = 5e8
+SURELY_AVAILABLE_BYTES = 2**25
+MOST_BYTES = 2**35
+"""Places in the factor are numbered in 32 bits."""
 
 
 class Ldl:
-    """Factorise matrices of one pattern, whose pivots have known signs, and solve with them."""
+    """Factorise matrices of one pattern and solve with them. It serves one caller at a time."""
 
     def __init__(self, analysis: Analysis, signs: NDArray[np.int8], threads: int = 1) -> None:
-        layout = _ldl.Layout(analysis, PANEL_WIDTH)
-        self._factor = _ldl.Factor(layout, signs)
-        self._space = _ldl.Workspace(layout, None)
-        blocks = np.arange(layout.thin, layout.block_count, dtype=np.int32)
-        self._tasks = np.column_stack([blocks, blocks + 1])
+        if analysis.bytes > SURELY_AVAILABLE_BYTES:
+            limit = min(memory.available_bytes(), MOST_BYTES)
+            if analysis.bytes > limit:
+                raise _too_large(analysis, f"and only {limit / 1e9:.3g} GB can be used")
+        self._blas = blas.load() if analysis.flops >= BLAS_FLOPS else None
+        dgemm = self._blas.dgemm if self._blas else None
+        threads = max(1, min(threads, int(analysis.cost / THREAD_SECONDS)))
+        try:
+            layout = _ldl.Layout(analysis, PANEL_WIDTH)
+            self._factor = _ldl.Factor(layout, signs)
+            self._spaces = [_ldl.Workspace(layout, dgemm) for _ in range(threads)]
+        except MemoryError:
+            raise _too_large(analysis, "which the system refused") from None
+        self._tasks = _ldl.plan_tasks(layout, threads, TASKS_PER_THREAD)
+        self._team = Team(threads)
 
     def factorize(
         self, values: Floats, floor: Floats, replacement: Floats, budget: Budget | None = None
     ) -> int:
-        """Return the number of repaired pivots, or -1 if the budget ran out."""
+        """Factorise the matrix with these values, given in the order of the analysed pattern.
+
+        Where sign · pivot is below `floor`, or is NaN, the pivot becomes sign · `replacement`.
+        Return how many did, or -1 if the budget ran out, which leaves nothing to solve with.
+        """
         self._factor.begin(values, floor, replacement)
-        while self._factor.work(self._space, self._tasks, FLOPS_BETWEEN_CHECKS):
-            if budget is not None and budget.spent():
-                return -1
-        return self._factor.repaired
+        with self._blas_held():
+            complete = self._team.run(partial(self._lead, budget), self._help)
+        return self._factor.repaired if complete else -1
 
     def solve(self, rhs: Floats) -> None:
         """Overwrite a vector, or each row of an array, with the solution."""
         self._factor.solve(rhs[None] if rhs.ndim == 1 else rhs)
+
+    def _blas_held(self) -> AbstractContextManager[None]:
+        return self._blas.on_one_thread() if self._blas else nullcontext()
+
+    def _lead(self, budget: Budget | None) -> bool:
+        try:
+            while self._factor.work(self._spaces[0], self._tasks, FLOPS_BETWEEN_CHECKS):
+                if budget is not None and budget.spent():
+                    return False
+            return True
+        finally:
+            self._factor.stop()
+
+    def _help(self, member: int) -> None:
+        self._factor.work(self._spaces[member], self._tasks, math.inf)
+
+
+def _too_large(analysis: Analysis, reason: str) -> InputError:
+    return InputError(
+        f"the factorisation needs about {analysis.bytes / 1e9:.3g} GB of memory for "
+        f"{analysis.nonzeros:,} nonzeros, {reason}: use a machine with more, or a sparser model"
+    )

@@ -1,0 +1,83 @@
+import numpy as np
+import pytest
+import scipy.sparse as sp
+
+from lpsolve_ip.linalg import symbolic
+from lpsolve_ip.linalg.symbolic import analyse
+from tests.linalg.matrices import KINDS, System, grid, scattered
+
+
+def eliminated_pattern(system, order):
+    filled = system.matrix.toarray()[np.ix_(order, order)] != 0
+    for j in range(system.size):
+        rows = j + 1 + np.flatnonzero(filled[j + 1 :, j])
+        filled[np.ix_(rows, rows)] = True
+    return np.tril(filled, -1)
+
+
+def assert_describes_elimination(analysis, system):
+    assert sorted(analysis.order) == list(range(system.size))
+    below = eliminated_pattern(system, analysis.order)
+    counts = below.sum(axis=0)
+    assert analysis.counts.tolist() == counts.tolist()
+    assert analysis.parent.tolist() == np.where(counts, below.argmax(axis=0), -1).tolist()
+    assert analysis.nonzeros == (counts + 1).sum()
+    assert analysis.flops == ((counts + 1) ** 2).sum()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("seed", range(4))
+def test_tree_and_counts_are_those_of_explicit_elimination(kind, seed):
+    rng = np.random.default_rng(seed)
+    system = System(kind(rng), rng)
+    assert_describes_elimination(analyse(system.indptr, system.indices), system)
+
+
+def test_a_tree_is_ordered_without_fill():
+    rng = np.random.default_rng(0)
+    children = np.arange(1, 2000)
+    edges = sp.coo_array((np.ones(1999), (children, rng.integers(children))), shape=(2000, 2000))
+    system = System(edges, rng)
+    assert analyse(system.indptr, system.indices).nonzeros == len(system.indices)
+
+
+def test_a_full_row_is_eliminated_last():
+    pattern = sp.eye_array(1000, k=1).tolil()
+    pattern[17] = 1
+    system = System(pattern.tocoo(), np.random.default_rng(0))
+    analysis = analyse(system.indptr, system.indices)
+    assert analysis.order[-1] == 17
+    assert analysis.nonzeros == len(system.indices)
+
+
+def test_a_large_mesh_is_dissected_and_gains_by_it():
+    rng = np.random.default_rng(0)
+    system = System(grid(rng, 24), rng)
+    greedy = analyse(system.indptr, system.indices, dissect=False)
+    dissected = greedy.dissected()
+    assert (greedy.ordering, dissected.ordering) == ("amd", "metis")
+    assert dissected.flops < 0.8 * greedy.flops
+    assert np.array_equal(analyse(system.indptr, system.indices).order, dissected.order)
+
+
+def test_a_cheap_factor_is_not_dissected(monkeypatch):
+    monkeypatch.delattr(symbolic, "_dissection_order")
+    rng = np.random.default_rng(0)
+    system = System(scattered(rng), rng)
+    assert analyse(system.indptr, system.indices).ordering == "amd"
+
+
+@pytest.mark.parametrize(
+    ("indptr", "indices", "complaint"),
+    [
+        ([0, 1, 3], [0, 1], "does not span"),
+        ([0, 2, 3], [1, 0, 1], "diagonal"),
+        ([0, 0, 1], [1], "diagonal"),
+        ([0, 1, 3], [0, 1, 0], "not below"),
+        ([0, 2, 3], [0, 2, 1], "not below"),
+        ([0, 3, 4], [0, 1, 1, 1], "repeated"),
+    ],
+)
+def test_a_pattern_that_is_no_lower_triangle_is_refused(indptr, indices, complaint):
+    with pytest.raises(ValueError, match=complaint):
+        analyse(np.array(indptr, dtype=np.int32), np.array(indices, dtype=np.int32))
