@@ -1,6 +1,6 @@
 \ A workshop's week: what to make for the most profit, within its hours and timber.
 Maximize
- profit: 45 chairs + 110 tables + 65 shelves + 90 desks
+ profit: 45 chairs + 120 tables + 65 shelves + 90 desks
 Subject To
  sawing:    chairs + 3 tables + 2 shelves + 3 desks <= 240
  assembly:  2 chairs + 4 tables + 2 shelves + 5 desks <= 400

@@ -2,6 +2,7 @@
 
 import click
 
+from ..errors import InputError
 from .console import examples, warn
 from .parameters import FILE, format_option
 from .paths import check_outputs
@@ -25,7 +26,10 @@ def command(source: str, target: str, format: str | None, to: str | None) -> Non
     hold is changed, with a warning.
     """
     from ..formats import read, write
+    from ..formats.detection import split_extensions
 
+    if to is None and split_extensions(target)[0] is None:
+        raise InputError("end this name in .mps or .lp, or choose the format with --to", target)
     check_outputs([target], [source])
     model = read(source, format=format)
     for warning in (*model.warnings, *write(model, target, format=to)):

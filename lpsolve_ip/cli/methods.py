@@ -1,5 +1,6 @@
 """`ipsolve methods`: list the methods and their parameters."""
 
+import logging
 import shutil
 import textwrap
 from collections.abc import Iterator
@@ -7,7 +8,6 @@ from typing import Any
 
 import click
 
-from ..errors import InputError
 from .console import examples, print_json, say
 from .parameters import complete_method
 
@@ -20,13 +20,12 @@ _FIELDS = ("name", "family", "summary", "source", "reach", "guarantee")
 @click.option("--json", "as_json", is_flag=True, help="Print a JSON list.")
 def command(names: tuple[str, ...], as_json: bool) -> None:
     """List the methods that --method accepts, or only those named, with their parameters."""
-    from ..methods.registry import available
+    from ..methods.registry import available, find
+    from .log import logging_to_terminal
 
-    methods = available()
-    for name in names:
-        if name not in methods:
-            raise InputError(f'there is no method "{name}": choose from {", ".join(methods)}')
-    entries = [_entry(methods[name]) for name in names or methods]
+    with logging_to_terminal(logging.WARNING):
+        methods = map(find, names) if names else available().values()
+        entries = [_entry(method) for method in methods]
     if as_json:
         print_json(entries)
         return

@@ -114,12 +114,13 @@ def command(
     The log goes to standard error and the answer to standard output. Exit codes: 0 optimal,
     2 bad input, 3 infeasible, 4 unbounded, 5 limit reached, 6 numerical error, 130 interrupted.
     """
+    from ..methods.registry import find
     from ..options import Options
     from ..pipeline import solve
     from .log import logging_to_terminal
     from .outputs import Outputs
 
-    Options(**options)
+    find(Options(**options).method)  # a slip here should not wait for a large file to be read
     outputs = Outputs(path, solutions, trace, plot)
     _refuse(maximize and minimize, "give --maximize or --minimize, not both")
     _refuse(quiet and verbose, "give -q or -v, not both")

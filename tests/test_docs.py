@@ -1,0 +1,104 @@
+"""Run the examples of README.md and docs/*.md.
+
+Each page runs from top to bottom, in a new folder that holds a copy of examples/.
+
+- In a `console` block, each line that starts with "$ " goes to the shell. The lines under it must
+  appear in its output, in that order. Numbers and spacing may differ, and "..." stands for anything.
+- `python` blocks run in one namespace for the page, and `pycon` blocks as doctests in it.
+- Other blocks are not run, nor is one that follows the line `<!-- not run -->`.
+- A block that follows `<!-- file: NAME -->` is saved under that name.
+"""
+
+import doctest
+import os
+import re
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from tests.commands import ROOT
+
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+BLOCK = re.compile(r"^(?:<!-- ([^\n]*) -->\n+)?```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
+COMMAND = re.compile(r"^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)", re.MULTILINE)
+NUMBER = re.compile(r"[-+]?\d+(?:[.,]\d+)*(?:e[-+]?\d+)?")
+ANSWERS = (0, 3, 4, 5)
+
+
+def shape(text):
+    return " ".join(NUMBER.sub("#", text).split())
+
+
+def missing_from(output, shown):
+    """The first piece of what is shown that the output lacks, if there is one."""
+    rest = shape(output)
+    for piece in re.split(r"\n|\.\.\.", shown):
+        if shape(piece):
+            _, found, rest = rest.partition(shape(piece))
+            if not found:
+                return piece
+    return None
+
+
+def run_session(block):
+    python = shlex.quote(sys.executable)
+    names = f'python() {{ {python} "$@"; }}; ipsolve() {{ python -m lpsolve_ip "$@"; }}\n'
+    for command, shown in COMMAND.findall(block):
+        if "| jq " in command and shutil.which("jq") is None:
+            command, shown = command.partition("| jq ")[0], ""
+        run = subprocess.run(
+            names + command,
+            shell=True,
+            env={**os.environ, "PYTHONPATH": str(ROOT)},
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            encoding="utf-8",
+        )
+        report = f"$ {command}\n{run.stdout}"
+        assert run.returncode in ANSWERS or shown.strip(), report
+        assert missing_from(run.stdout, shown) is None, report
+
+
+def run_doctest(block, namespace, page):
+    test = doctest.DocTestParser().get_doctest(block, namespace, page.name, str(page), 0)
+    flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
+    assert doctest.DocTestRunner(optionflags=flags).run(test, clear_globs=False).failed == 0
+    namespace.update(test.globs)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_run_as_shown(page, tmp_path, monkeypatch):
+    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    monkeypatch.chdir(tmp_path)
+    namespace = {"__name__": "__main__"}
+    for remark, language, block in BLOCK.findall(page.read_text(encoding="utf-8")):
+        if remark.startswith("file: "):
+            path = Path(remark.removeprefix("file: "))
+            path.parent.mkdir(parents=True, exist_ok=True)
+            path.write_text(block, encoding="utf-8")
+        elif remark == "not run":
+            continue
+        elif language == "console":
+            run_session(block)
+        elif language == "python":
+            exec(compile(block, str(page), "exec"), namespace)
+        elif language == "pycon":
+            run_doctest(block, namespace, page)
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_to_our_own_files_lead_somewhere(page):
+    prose = re.sub(r"`[^`]*`", "", BLOCK.sub("", page.read_text(encoding="utf-8")))
+    targets = re.findall(r"\]\((?!\w+:)([^)#\s]+)", prose)
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_output_that_differs_in_words_or_order_is_noticed():
+    output = "Status  optimal\nObjective 3.5e+01\n"
+    assert missing_from(output, "Status optimal\n...\nObjective 35\n") is None
+    assert missing_from(output, "Status infeasible\n") == "Status infeasible"
+    assert missing_from(output, "Objective 1\nStatus optimal\n") == "Status optimal"
