@@ -1,5 +1,6 @@
 """The compiled half of presolve. Each included file holds a family of rules with their undo."""
 
+cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport uint32_t, uint64_t
 from libc.stdlib cimport calloc, free, malloc, realloc
@@ -25,15 +26,16 @@ RULES = (
     "free column singleton", "doubleton equation", "substitution",
 )
 
-cdef double WIDENING = 1e2  # by how much substitution may extend the range of the entries' sizes
-
+include "intervals.pxi"
 include "workspace.pxi"
 include "stack.pxi"
+include "conversion.pxi"
 include "row_rules.pxi"
 include "column_rules.pxi"
 include "merging.pxi"
 include "substitution.pxi"
 include "parallel.pxi"
+include "implied_bounds.pxi"
 include "dual_bounds.pxi"
 include "dependent.pxi"
 
@@ -85,58 +87,46 @@ cdef class History:
             redo_all(&self.stack, &point)
 
 
+@cython.no_gc
 cdef class Reducer:
     """A problem under reduction. Each sweep ends by applying the cheap rules to what it changed."""
 
     cdef Workspace w
-    cdef Entry *entries
+    cdef list buffers
     cdef int removed[2 * RULE_COUNT]
     cdef readonly History history
 
     def __dealloc__(self):
-        free(self.w.columns)
-        free(self.w.certificate)
-        free(self.entries)
+        cdef int k
+        for k in range(self.w.column_count + self.w.row_count):
+            release_entries(&self.w, &self.w.lines[k])
 
-    cdef allocate(self, int rows, int columns, Py_ssize_t capacity):
+    cdef void *keep(self, unsigned char[::1] buffer) except NULL:
+        # NumPy asks for huge pages, which makes a large workspace far cheaper to fill.
+        self.buffers.append(buffer)
+        return &buffer[0]
+
+    cdef allocate(self, int rows, int columns, Py_ssize_t nonzeros):
         cdef Workspace *w = &self.w
-        self.history = History()
-        self.entries = w.unused = <Entry *>malloc((capacity + 1) * sizeof(Entry))
-        w.columns = <Line *>calloc(<size_t>rows + columns + 1, sizeof(Line))
-        w.certificate = <double *>calloc(<size_t>rows + columns + 1, sizeof(double))
-        if not (self.entries and w.columns and w.certificate):
-            raise MemoryError
-        w.rows, w.row_count, w.column_count = w.columns + columns, rows, columns
-        w.capacity, w.stack, w.removed = capacity, &self.history.stack, self.removed
+        cdef size_t lines = <size_t>rows + columns + 1
+        self.history, self.buffers = History(), []
+        w.block = <Entry *>self.keep(np.empty((2 * nonzeros + 1) * sizeof(Entry), np.uint8))
+        w.lines = <Line *>self.keep(np.zeros(lines * sizeof(Line), np.uint8))
+        w.certificate = <double *>self.keep(np.zeros(lines * sizeof(double), np.uint8))
+        w.rows, w.row_count, w.column_count = w.lines + columns, rows, columns
+        w.block_end, w.stack, w.removed = w.block, &self.history.stack, self.removed
 
     @staticmethod
-    def of(problem):
+    def of(problem, double effort):
+        """Substitutions may visit `effort` entries in all, for each nonzero of the problem."""
         cdef const int[::1] indptr = problem.matrix.indptr, indices = problem.matrix.indices
         cdef const double[::1] data = problem.matrix.data
         cdef const double[:] cost = problem.cost, lower = problem.lower, upper = problem.upper
         cdef Reducer self = Reducer()
-        cdef Workspace *w = &self.w
-        cdef double least = INFINITY, greatest = 0, size
-        cdef Line *row
-        cdef int j, k
-        self.allocate(problem.rows, problem.columns, 2 * data.shape[0])
-        w.offset = problem.offset
+        self.allocate(problem.rows, problem.columns, data.shape[0])
+        self.w.offset, self.w.effort = problem.offset, <Py_ssize_t>(effort * data.shape[0])
         with nogil:
-            for k in range(w.column_count + w.row_count):
-                open_line(w, k, interval(lower[k], upper[k]))
-            for j in range(w.column_count):
-                w.columns[j].cost = cost[j]
-                w.columns[j].noise = NOISE * smaller(1, fabs(cost[j]))
-                for k in range(indptr[j], indptr[j + 1]):
-                    row, size = &w.rows[indices[k]], fabs(data[k])
-                    if size != 0:
-                        insert_entry(w, row, &w.columns[j], data[k])
-                        row.noise = larger(row.noise, NOISE * smaller(1, size))
-                        least, greatest = smaller(least, size), larger(greatest, size)
-            for k in range(w.row_count):
-                if not w.rows[k].length:
-                    w.rows[k].noise = NOISE
-            w.magnitudes = interval(least / WIDENING, greatest * WIDENING)
+            load(&self.w, indptr, indices, data, cost, lower, upper)
         return self
 
     @property
@@ -184,7 +174,12 @@ cdef class Reducer:
 
     def reduce_parallel_columns(self):
         with nogil:
-            reduce_parallel_lines(&self.w, self.w.columns, self.w.column_count)
+            reduce_parallel_lines(&self.w, self.w.lines, self.w.column_count)
+        self.simplify()
+
+    def remove_implied_rows(self):
+        with nogil:
+            remove_implied_rows(&self.w)
         self.simplify()
 
     def reduce_by_dual_bounds(self):
@@ -192,51 +187,28 @@ cdef class Reducer:
             reduce_by_dual_bounds(&self.w)
         self.simplify()
 
-    def remove_dependent_rows(self, double effort):
+    def remove_dependent_rows(self, double effort, Py_ssize_t most_nonzeros):
         """Look for dependent equations, visiting about `effort` entries for each of theirs."""
         cdef Reducer copy = Reducer()
+        cdef int[::1] counts = np.zeros(self.w.column_count + self.w.row_count + 1, np.int32)
         cdef Py_ssize_t nonzeros
         with nogil:
-            nonzeros = mark_suspect_equations(&self.w)
-        if not nonzeros:
-            return
-        copy.allocate(self.w.row_count, self.w.column_count, 2 * nonzeros)
-        with nogil:
-            remove_dependent_equations(&self.w, &copy.w, <Py_ssize_t>(effort * nonzeros))
+            nonzeros = count_suspect_entries(&self.w, &counts[0])
+        if 0 < nonzeros <= most_nonzeros:
+            copy.allocate(self.w.row_count, self.w.column_count, nonzeros)
+            copy.w.effort = <Py_ssize_t>(effort * nonzeros)
+            with nogil:
+                copy_suspects(&self.w, &copy.w, &counts[0])
+                remove_dependent_equations(&self.w, &copy.w)
         self.simplify()
 
     def extract(self):
         """The lines that are left: their indices, costs and bounds; the matrix; the offset."""
         cdef Workspace *w = &self.w
-        cdef int count = 0, columns = 0, k
-        cdef Entry *entry
-        arrays = (
-            np.empty(w.live_lines, np.int32),
-            np.empty((3, w.live_lines)),
-            np.zeros(w.live_lines + 1, np.int32),
-            np.empty(w.nonzeros, np.int32),
-            np.empty(w.nonzeros),
+        kept, vectors = np.empty(w.live_lines, np.int32), np.empty((3, w.live_lines))
+        cdef int columns = export_lines(w, kept, vectors)
+        matrix = (
+            np.zeros(columns + 1, np.int32), np.empty(w.nonzeros, np.int32), np.empty(w.nonzeros)
         )
-        cdef int[::1] kept = arrays[0], indptr = arrays[2], indices = arrays[3]
-        cdef int[::1] cursor = np.empty(w.column_count, np.int32)
-        cdef double[:, ::1] vectors = arrays[1]
-        cdef double[::1] data = arrays[4]
-        with nogil:
-            for k in range(w.column_count + w.row_count):
-                if not w.columns[k].alive:
-                    continue
-                kept[count], vectors[0, count] = k, w.columns[k].cost
-                vectors[1, count] = w.columns[k].bounds.lower
-                vectors[2, count] = w.columns[k].bounds.upper
-                if k < w.column_count:
-                    cursor[k] = indptr[columns]
-                    indptr[columns + 1] = indptr[columns] + w.columns[k].length
-                    columns += 1
-                entry = w.columns[k].first if k >= w.column_count else NULL
-                while entry:
-                    indices[cursor[entry.column.index]] = count - columns
-                    data[cursor[entry.column.index]] = entry.value
-                    cursor[entry.column.index] += 1
-                    entry = entry.right
-                count += 1
-        return arrays[0], arrays[1], arrays[2][:columns + 1], arrays[3], arrays[4], w.offset
+        export_matrix(w, kept, matrix[0], matrix[1], matrix[2], np.empty(w.column_count, np.int32))
+        return kept, vectors, *matrix, w.offset

@@ -16,12 +16,6 @@ cdef void examine_column(Workspace *w, Line *column) noexcept nogil:
         recount_column(w, column)
 
 
-cdef inline bint is_stale(const Line *column) noexcept nogil:
-    return (
-        column.counted.lower != column.bounds.lower or column.counted.upper != column.bounds.upper
-    )
-
-
 cdef void drive_column(Workspace *w, Line *column, int place) noexcept nogil:
     """Neither the cost nor any row objects to moving the column towards `place`."""
     cdef double bound = bound_at(column.bounds, place)
@@ -38,18 +32,17 @@ cdef void drive_column(Workspace *w, Line *column, int place) noexcept nogil:
 
 cdef void fix_column(Workspace *w, Line *column, int place, int rule) noexcept nogil:
     cdef double value = bound_at(column.bounds, place)
-    cdef Entry *entry = column.first
     cdef Record *record = push(w.stack, undo_fix_column, column)
     record.place = place
-    push_entries(w.stack, record, column, NULL)
-    while entry and value != 0:
-        shift_row(entry.row, -entry.value * value)
-        entry = entry.down
+    push_entries(w.stack, record, column)
+    if value != 0:
+        for entry in column.entries[:column.length]:
+            shift_row(&w.lines[entry.line], -entry.value * value)
     w.offset += column.cost * value
     remove_line(w, column, rule)
 
 
-cdef void undo_fix_column(const Record *record, const Term *terms, Point *point) noexcept nogil:
+cdef void undo_fix_column(const Record *record, const Entry *terms, Point *point) noexcept nogil:
     point.value[record.line] = point.bound_weight * bound_at(record.bounds, record.place)
     point.dual[record.line] = point.cost_weight * record.cost - product(record, terms, point.dual)
     point.place[record.line] = record.place
@@ -58,25 +51,26 @@ cdef void undo_fix_column(const Record *record, const Term *terms, Point *point)
 cdef void release_rows(Workspace *w, Line *column, int place) noexcept nogil:
     """A costless column that can move without limit towards `place` satisfies all its rows."""
     cdef Record *record
-    cdef Entry *entry
-    while column.first:
-        entry = column.first
-        record = push(w.stack, undo_release_row, entry.row)
+    cdef Entry entry
+    while column.length:
+        entry = column.entries[column.length - 1]
+        delete_entry(w, column, column.length - 1)
+        record = push(w.stack, undo_release_row, &w.lines[entry.line])
         record.partner, record.factor = column.index, entry.value
         record.place = mirrored(place, -entry.value)
-        push_entries(w.stack, record, entry.row, entry)
-        remove_line(w, entry.row, DOMINATED_COLUMN)
+        push_entries(w.stack, record, &w.lines[entry.line])
+        remove_line(w, &w.lines[entry.line], DOMINATED_COLUMN)
     record = push(w.stack, undo_release_column, column)
     record.place = nearest_place(column.bounds)
     remove_line(w, column, DOMINATED_COLUMN)
 
 
-cdef void undo_release_column(const Record *record, const Term *terms, Point *point) noexcept nogil:
+cdef void undo_release_column(const Record *record, const Entry *terms, Point *point) noexcept nogil:
     undo_fix_column(record, terms, point)
     point.holder = record.line
 
 
-cdef void undo_release_row(const Record *record, const Term *terms, Point *point) noexcept nogil:
+cdef void undo_release_row(const Record *record, const Entry *terms, Point *point) noexcept nogil:
     """Move the column on if this row needs it. The row that moves it last is the nonbasic one."""
     cdef double bound = point.bound_weight * bound_at(record.bounds, record.place)
     cdef double needed = (bound - product(record, terms, point.value)) / record.factor

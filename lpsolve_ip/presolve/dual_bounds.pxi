@@ -8,6 +8,10 @@ Each step deletes a constraint of the dual problem, so it must not rest on that 
 a line is marked once a bound has been derived from it, and is then left alone.
 """
 
+cdef struct Dual:  # by line
+    Interval bounds
+    bint marked
+
 cdef enum:
     DUAL_PASSES = 2
 
@@ -19,81 +23,66 @@ cdef inline bint improves(double new, double old) noexcept nogil:
     return fabs(new) < HUGE_BOUND and new > old + DUAL_PROGRESS * fabs(new) + NOISE
 
 
-cdef void tighten_duals(
-    Workspace *w, Line *column, Interval *duals, const Sum *least, const Sum *greatest
-) noexcept nogil:
-    cdef Entry *entry = column.first
-    cdef Line *target = NULL
+cdef void tighten_duals(Workspace *w, Line *column, Dual *duals, const Range *terms) noexcept nogil:
+    cdef Interval total = interval(
+        -INFINITY if finite(column.bounds.lower) else column.cost,
+        INFINITY if finite(column.bounds.upper) else column.cost,
+    )
+    cdef Interval bounds
     cdef Interval *known
-    cdef Interval term, implied
-    cdef int tightened = 0
-    while entry:
-        known = &duals[entry.row - w.rows]
-        term, implied = scaled(known[0], entry.value), interval(-INFINITY, INFINITY)
-        if not finite(column.bounds.upper):
-            implied.upper = column.cost - without(least, term.lower, -INFINITY)
-        if not finite(column.bounds.lower):
-            implied.lower = column.cost - without(greatest, term.upper, INFINITY)
-        implied = divided(implied, entry.value)
-        if improves(implied.lower, known.lower) and implied.lower <= known.upper:
-            known.lower, target, tightened = implied.lower, entry.row, tightened + 1
-        if improves(-implied.upper, -known.upper) and implied.upper >= known.lower:
-            known.upper, target, tightened = implied.upper, entry.row, tightened + 1
-        entry = entry.down
+    cdef int tightened = 0, target = 0
+    for entry in column.entries[:column.length]:
+        known = &duals[entry.line].bounds
+        bounds = implied(total, terms, entry.value, known[0])
+        if improves(bounds.lower, known.lower) and bounds.lower <= known.upper:
+            known.lower, target, tightened = bounds.lower, entry.line, tightened + 1
+        if improves(-bounds.upper, -known.upper) and bounds.upper >= known.lower:
+            known.upper, target, tightened = bounds.upper, entry.line, tightened + 1
     if not tightened:
         return
-    column.marked = True
-    entry = column.first
-    while entry:
-        entry.row.marked |= entry.row != target or (tightened > 1 and column.length > 1)
-        entry = entry.down
-    if not target.marked and not is_fixed(target):
-        if duals[target - w.rows].lower > PROOF_MARGIN * NOISE:
-            make_equation(w, target, LOWER)
-        elif duals[target - w.rows].upper < -PROOF_MARGIN * NOISE:
-            make_equation(w, target, UPPER)
+    duals[column.index].marked = True
+    for entry in column.entries[:column.length]:
+        duals[entry.line].marked |= entry.line != target or (tightened > 1 and column.length > 1)
+    if not duals[target].marked and not is_fixed(&w.lines[target]):
+        if duals[target].bounds.lower > PROOF_MARGIN * NOISE:
+            make_equation(w, &w.lines[target], LOWER)
+        elif duals[target].bounds.upper < -PROOF_MARGIN * NOISE:
+            make_equation(w, &w.lines[target], UPPER)
 
 
-cdef void examine_reduced_cost(Workspace *w, Line *column, Interval *duals) noexcept nogil:
-    cdef Sum least = Sum(0, 0, 0), greatest = Sum(0, 0, 0)
-    cdef Entry *entry = column.first
-    cdef Interval term
-    cdef int place = BASIC
-    while entry:
-        term = scaled(duals[entry.row - w.rows], entry.value)
-        accumulate(&least, term.lower, 1)
-        accumulate(&greatest, term.upper, 1)
-        if least.infinite > 1 and greatest.infinite > 1:
+cdef void examine_reduced_cost(Workspace *w, Line *column, Dual *duals) noexcept nogil:
+    cdef Range terms = Range(Sum(0, 0, 0), Sum(0, 0, 0))
+    for entry in column.entries[:column.length]:
+        count_term(&terms, scaled(duals[entry.line].bounds, entry.value), 1)
+        if terms.least.infinite > 1 and terms.greatest.infinite > 1:
             return
-        entry = entry.down
-    if without(&greatest, 0, INFINITY) <= column.cost + column.noise:
-        place = LOWER
-    elif without(&least, 0, -INFINITY) >= column.cost - column.noise:
-        place = UPPER
-    if place != BASIC and not column.marked and fabs(bound_at(column.bounds, place)) < HUGE_BOUND:
-        fix_column(w, column, place, DOMINATED_COLUMN)
-    elif (least.infinite <= 1 and not finite(column.bounds.upper)) or (
-        greatest.infinite <= 1 and not finite(column.bounds.lower)
+    cdef Interval reach = whole(&terms)
+    cdef int place = LOWER if reach.upper <= column.cost + column.noise else UPPER
+    if (
+        (place == LOWER or reach.lower >= column.cost - column.noise)
+        and not duals[column.index].marked
+        and fabs(bound_at(column.bounds, place)) < HUGE_BOUND
     ):
-        tighten_duals(w, column, duals, &least, &greatest)
+        fix_column(w, column, place, DOMINATED_COLUMN)
+    elif (terms.least.infinite <= 1 and not finite(column.bounds.upper)) or (
+        terms.greatest.infinite <= 1 and not finite(column.bounds.lower)
+    ):
+        tighten_duals(w, column, duals, &terms)
 
 
 cdef void reduce_by_dual_bounds(Workspace *w) noexcept nogil:
-    cdef Interval *duals = <Interval *>malloc((w.row_count + 1) * sizeof(Interval))
-    cdef int i, j
+    cdef Dual *duals = <Dual *>scratch(w, w.column_count + w.row_count, sizeof(Dual))
+    cdef int k
     if not duals:
-        w.stack.out_of_memory = True
         return
-    for i in range(w.row_count):
-        w.rows[i].marked = False
-        duals[i].lower = -INFINITY if finite(w.rows[i].bounds.upper) else 0
-        duals[i].upper = INFINITY if finite(w.rows[i].bounds.lower) else 0
-    for j in range(w.column_count):
-        w.columns[j].marked = False
-        if w.columns[j].length == 1:
-            examine_reduced_cost(w, &w.columns[j], duals)
+    for k in range(w.column_count, w.column_count + w.row_count):
+        duals[k].bounds.lower = -INFINITY if finite(w.lines[k].bounds.upper) else 0
+        duals[k].bounds.upper = INFINITY if finite(w.lines[k].bounds.lower) else 0
+    for k in range(w.column_count):
+        if w.lines[k].length == 1:
+            examine_reduced_cost(w, &w.lines[k], duals)
     for _ in range(DUAL_PASSES):
-        for j in range(w.column_count):
-            if w.columns[j].length:
-                examine_reduced_cost(w, &w.columns[j], duals)
+        for k in range(w.column_count):
+            if w.lines[k].length:
+                examine_reduced_cost(w, &w.lines[k], duals)
     free(duals)

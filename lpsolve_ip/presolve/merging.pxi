@@ -61,7 +61,7 @@ cdef bint merge_columns(Workspace *w, Line *kept, Line *column, double factor) n
     """Merge a column that is `factor` times another, cost included, if a basis can be restored."""
     cdef Interval part = scaled(column.bounds, factor), total = added(kept.bounds, part)
     cdef Split rest = split(0, ZERO, kept.bounds, part)
-    if nearest_place(total) == ZERO and rest.p.value + rest.q.value != 0:
+    if is_free(total) and rest.p.value + rest.q.value != 0:
         return False
     cdef Record *record = push(w.stack, undo_merge_columns, kept)
     record.redo = redo_merge_columns
@@ -71,46 +71,43 @@ cdef bint merge_columns(Workspace *w, Line *kept, Line *column, double factor) n
     return True
 
 
-cdef void undo_merge_columns(const Record *record, const Term *_terms, Point *point) noexcept nogil:
+cdef void undo_merge_columns(const Record *record, const Entry *_terms, Point *point) noexcept nogil:
     point.value[record.line] = split_line(record, point.value[record.line], point).p.value
 
 
-cdef void redo_merge_columns(const Record *record, const Term *_terms, Point *point) noexcept nogil:
+cdef void redo_merge_columns(const Record *record, const Entry *_terms, Point *point) noexcept nogil:
     point.value[record.line] += record.factor * point.value[record.partner]
 
 
-cdef void absorb_column(Workspace *w, Entry *entry, Interval bounds, int rule) noexcept nogil:
+cdef void absorb_column(Workspace *w, Line *column, Interval bounds, int rule) noexcept nogil:
     """Turn a column singleton, taken to have these bounds, into part of its row's range.
 
     If the column has a cost, the row must be an equation: a multiple of it cancels the cost.
     """
-    cdef Line *row = entry.row
-    cdef Line *column = entry.column
-    cdef Entry *other = row.first
-    cdef double price = column.cost / entry.value if is_fixed(row) else 0
+    cdef Line *row = &w.lines[column.entries[0].line]
+    cdef double value = column.entries[0].value
+    cdef double price = column.cost / value if is_fixed(row) else 0
     cdef Record *record = push(w.stack, undo_absorb_column, row)
     record.redo = redo_absorb_column
     record.partner, record.partner_bounds = column.index, bounds
-    record.factor, record.cost = -entry.value, price
-    push_entries(w.stack, record, row, entry)
+    record.factor, record.cost = -value, price
+    remove_line(w, column, rule)
+    push_entries(w.stack, record, row)
     if price != 0:
         w.offset += price * row.bounds.lower
-        while other:
-            shift_cost(other.column, -price * other.value)
-            enqueue(w, other.column)
-            other = other.right
-    bounds = added(row.bounds, scaled(bounds, -entry.value))
-    remove_line(w, column, rule)
-    if nearest_place(bounds) == ZERO:
+        for entry in row.entries[:row.length]:
+            shift_cost(&w.lines[entry.line], -price * entry.value)
+            enqueue(w, &w.lines[entry.line])
+    if is_free(bounds):
         remove_line(w, row, rule)
     else:
-        set_bounds(w, row, bounds)
+        set_bounds(w, row, added(row.bounds, scaled(bounds, -value)))
 
 
-cdef void undo_absorb_column(const Record *record, const Term *terms, Point *point) noexcept nogil:
+cdef void undo_absorb_column(const Record *record, const Entry *terms, Point *point) noexcept nogil:
     split_line(record, product(record, terms, point.value), point)
     point.dual[record.line] += point.cost_weight * record.cost
 
 
-cdef void redo_absorb_column(const Record *record, const Term *_terms, Point *point) noexcept nogil:
+cdef void redo_absorb_column(const Record *record, const Entry *_terms, Point *point) noexcept nogil:
     point.dual[record.line] -= record.cost

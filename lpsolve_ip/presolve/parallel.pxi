@@ -16,15 +16,13 @@ cdef inline uint64_t scramble(uint64_t key) noexcept nogil:
 
 cdef uint64_t fingerprint(const Line *line) noexcept nogil:
     """A hash that does not depend on the line's scale, or on the order of its entries."""
-    cdef const Entry *entry = line.first
     cdef uint64_t pattern = 0, key, bits
     cdef double signed_sum = 0, size = 0, shape
-    while entry:
-        key = scramble(across(entry, line).index)
+    for entry in line.entries[:line.length]:
+        key = scramble(entry.line)
         pattern += key
         signed_sum += entry.value * <int>(key >> 33)
         size += fabs(entry.value) * <int>(1 + (key >> 13 & 0xFFFFF))
-        entry = following(entry, line)
     shape = fabs(signed_sum) / size
     memcpy(&bits, &shape, sizeof(double))
     return scramble(pattern + (bits >> FINGERPRINT_BITS))
@@ -32,26 +30,19 @@ cdef uint64_t fingerprint(const Line *line) noexcept nogil:
 
 cdef double ratio_of(const Line *line, const Line *kept, double *dense) noexcept nogil:
     """The factor that turns `kept` into `line`, or zero. `dense` is zero before and after."""
-    cdef const Entry *entry = kept.first
-    cdef double factor = 0, value
+    cdef double factor = 0
     if line.length != kept.length:
         return 0
-    while entry:
-        dense[across(entry, kept).index] = entry.value
-        entry = following(entry, kept)
-    entry = line.first
-    while entry:
-        value = dense[across(entry, line).index]
-        if entry == line.first and value != 0:
-            factor = entry.value / value
-        if fabs(entry.value - factor * value) > ROUNDING * fabs(entry.value):
+    for entry in kept.entries[:kept.length]:
+        dense[entry.line] = entry.value
+    if dense[line.entries[0].line] != 0:
+        factor = line.entries[0].value / dense[line.entries[0].line]
+    for entry in line.entries[:line.length]:
+        if fabs(entry.value - factor * dense[entry.line]) > ROUNDING * fabs(entry.value):
             factor = 0
             break
-        entry = following(entry, line)
-    entry = kept.first
-    while entry:
-        dense[across(entry, kept).index] = 0
-        entry = following(entry, kept)
+    for entry in kept.entries[:kept.length]:
+        dense[entry.line] = 0
     return factor
 
 
@@ -101,7 +92,7 @@ cdef void reduce_parallel_line(
     cdef Line *kept
     cdef double factor
     while table[slot].line:
-        kept = &w.columns[table[slot].line - 1]
+        kept = &w.lines[table[slot].line - 1]
         if table[slot].fingerprint == short_key:
             factor = ratio_of(line, kept, dense)
             if factor != 0 and line.is_row:
@@ -122,9 +113,8 @@ cdef void reduce_parallel_lines(Workspace *w, Line *lines, int count) noexcept n
     cdef int k
     while slots <= 2 * <size_t>count:
         slots *= 2
-    cdef Slot *table = <Slot *>calloc(slots, sizeof(Slot))
-    cdef double *dense = <double *>calloc(w.column_count + w.row_count + 1, sizeof(double))
-    w.stack.out_of_memory |= table == NULL or dense == NULL
+    cdef Slot *table = <Slot *>scratch(w, slots, sizeof(Slot))
+    cdef double *dense = <double *>scratch(w, w.column_count + w.row_count, sizeof(double))
     for k in range(count):
         if lines[k].length and not w.verdict and not w.stack.out_of_memory:
             reduce_parallel_line(w, &lines[k], table, slots - 1, dense)

@@ -5,9 +5,9 @@ A row that is simply dropped needs no record: every row starts postsolve basic, 
 
 
 cdef void examine_row(Workspace *w, Line *row) noexcept nogil:
-    cdef Interval bounds = row.bounds, reach = activity(row)
+    cdef Interval bounds = row.bounds, reach = whole(&row.activity)
     if row.length == 1:
-        reach = scaled(row.first.column.bounds, row.first.value)
+        reach = scaled(w.lines[row.entries[0].line].bounds, row.entries[0].value)
     cdef double below = tolerance(row, bounds.lower), above = tolerance(row, bounds.upper)
     cdef bint lower_holds = not reach.lower < bounds.lower - below
     cdef bint upper_holds = not reach.upper > bounds.upper + above
@@ -26,7 +26,7 @@ cdef void examine_row(Workspace *w, Line *row) noexcept nogil:
     elif finite(bounds.lower) and reach.upper <= bounds.lower + below:
         force_row(w, row, LOWER)
     elif row.length == 1:
-        transfer_bounds(w, row, row.first.column, row.first.value, SINGLETON_ROW)
+        transfer_bounds(w, row, &w.lines[row.entries[0].line], row.entries[0].value, SINGLETON_ROW)
     elif lower_holds and finite(bounds.lower):
         set_bounds(w, row, interval(-INFINITY, bounds.upper))
     elif upper_holds and finite(bounds.upper):
@@ -42,37 +42,35 @@ cdef void prove_infeasible(Workspace *w, Line *row, double multiplier) noexcept 
 
 cdef void force_row(Workspace *w, Line *row, int place) noexcept nogil:
     """The row can reach its bound at `place` only with every column at a bound."""
-    cdef Entry *entry = row.first
-    cdef Line *column
-    cdef int column_place
+    cdef Entry entry
     if row.length > 1:
-        while entry:
-            recount_column(w, entry.column)
-            entry = entry.right
+        for entry in row.entries[:row.length]:
+            if is_stale(&w.lines[entry.line]):
+                recount_column(w, &w.lines[entry.line])
         if row.queued:  # its activity was out of date, and it may be infeasible
             return
     cdef Record *record = push(w.stack, undo_force_row, row)
     record.place = place
-    push_entries(w.stack, record, row, NULL)
-    while row.first:
-        column, column_place = row.first.column, mirrored(place, -row.first.value)
-        delete_entry(w, row.first)
-        fix_column(w, column, column_place, FORCING_ROW)
+    push_entries(w.stack, record, row)
+    while row.length:
+        entry = row.entries[row.length - 1]
+        delete_entry(w, row, row.length - 1)
+        fix_column(w, &w.lines[entry.line], mirrored(place, -entry.value), FORCING_ROW)
     remove_line(w, row, FORCING_ROW)
 
 
-cdef void undo_force_row(const Record *record, const Term *terms, Point *point) noexcept nogil:
+cdef void undo_force_row(const Record *record, const Entry *terms, Point *point) noexcept nogil:
     """Take the smallest dual that gives every column's reduced cost the sign of its bound."""
     cdef double sign = 1 if record.place == LOWER else -1, dual = 0, needed
     cdef int k, entering = -1
     for k in range(record.term_count):
-        needed = point.dual[terms[k].index] / terms[k].value
+        needed = point.dual[terms[k].line] / terms[k].value
         if sign * needed > sign * dual:
-            dual, entering = needed, terms[k].index
+            dual, entering = needed, terms[k].line
     if entering < 0:
         return
     for k in range(record.term_count):
-        point.dual[terms[k].index] -= terms[k].value * dual
+        point.dual[terms[k].line] -= terms[k].value * dual
     point.dual[record.line], point.place[record.line] = dual, record.place
     point.dual[entering], point.place[entering] = 0, BASIC
 
@@ -94,7 +92,7 @@ cdef void transfer_bounds(
 
 
 cdef void undo_transfer_bounds(
-    const Record *record, const Term *_terms, Point *point
+    const Record *record, const Entry *_terms, Point *point
 ) noexcept nogil:
     """If the heir leans on a bound that came from the row, hand its dual and place back."""
     cdef int heir = record.line, row = record.partner, place = point.place[heir]
@@ -110,7 +108,7 @@ cdef void undo_transfer_bounds(
 
 
 cdef void redo_transfer_bounds(
-    const Record *record, const Term *_terms, Point *point
+    const Record *record, const Entry *_terms, Point *point
 ) noexcept nogil:
     point.dual[record.line] += record.factor * point.dual[record.partner]
 
@@ -122,6 +120,6 @@ cdef void make_equation(Workspace *w, Line *row, int place) noexcept nogil:
     set_bounds(w, row, interval(bound, bound))
 
 
-cdef void undo_make_equation(const Record *record, const Term *_terms, Point *point) noexcept nogil:
+cdef void undo_make_equation(const Record *record, const Entry *_terms, Point *point) noexcept nogil:
     if point.place[record.line] != BASIC:
         point.place[record.line] = record.place

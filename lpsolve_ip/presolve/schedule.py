@@ -22,13 +22,17 @@ MARKOWITZ_LIMITS = (8, 256)
 """Cheap substitutions go first, since each one can spoil others."""
 GROWTH = 2
 """The nonzeros that one substitution may add, on balance."""
+SUBSTITUTION_EFFORT = 500
+"""Entries visited by all substitutions, for each nonzero. It keeps the worst case linear."""
+DEPENDENCY_NONZEROS = 20_000
+"""Beyond this many in question, the search costs more than the factorisation would save."""
 DEPENDENCY_EFFORT = 20
 """Entries visited in the search for dependent equations, for each nonzero in question."""
 
 
 def presolve(problem: Problem, budget: Budget) -> Presolved:
     """Reduce a problem whose bounds do not cross. A spent budget only leaves it larger."""
-    reducer = Reducer.of(problem)
+    reducer = Reducer.of(problem, SUBSTITUTION_EFFORT)
     for sweep in _sweeps(reducer):
         if reducer.infeasible or reducer.unbounded or not reducer.size or budget.spent():
             break
@@ -45,12 +49,13 @@ def _sweeps(reducer: Reducer) -> Iterator[Callable[[], None]]:
         size = reducer.size
         yield reducer.reduce_parallel_rows
         yield reducer.reduce_parallel_columns
+        yield reducer.remove_implied_rows
         yield reducer.reduce_by_dual_bounds
         for limit in MARKOWITZ_LIMITS:
             yield partial(reducer.substitute, limit, GROWTH)
         if reducer.size > (1 - WORTHWHILE_SHRINKAGE) * size:
             break
-    yield partial(reducer.remove_dependent_rows, DEPENDENCY_EFFORT)
+    yield partial(reducer.remove_dependent_rows, DEPENDENCY_EFFORT, DEPENDENCY_NONZEROS)
 
 
 def _summary(presolved: Presolved) -> str:

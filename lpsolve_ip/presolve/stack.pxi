@@ -17,11 +17,7 @@ cdef struct Point:
     double cost_weight  # 0 for a Farkas vector, or else 1
     double bound_weight  # 0 for a ray, or else 1
 
-cdef struct Term:
-    int index
-    double value
-
-ctypedef void (*Replay)(const Record *record, const Term *terms, Point *point) noexcept nogil
+ctypedef void (*Replay)(const Record *record, const Entry *terms, Point *point) noexcept nogil
 
 cdef struct Record:  # each undo function says what it keeps in the fields
     Replay undo
@@ -37,7 +33,7 @@ cdef struct Record:  # each undo function says what it keeps in the fields
 
 cdef struct Stack:
     Record *records
-    Term *terms
+    Entry *terms
     Py_ssize_t record_count
     Py_ssize_t record_capacity
     Py_ssize_t term_count
@@ -69,34 +65,23 @@ cdef Record *push(Stack *stack, Replay undo, const Line *line) noexcept nogil:
     return record
 
 
-cdef inline void push_term(Stack *stack, Record *record, int index, double value) noexcept nogil:
-    """Add a term to the newest record."""
-    if stack.term_count < stack.term_capacity or grow(
-        <void **>&stack.terms, &stack.term_capacity, sizeof(Term)
-    ):
-        stack.terms[stack.term_count].index = index
-        stack.terms[stack.term_count].value = value
-        stack.term_count += 1
-        record.term_count += 1
-    else:
-        stack.out_of_memory = True
+cdef void push_entries(Stack *stack, Record *record, const Line *line) noexcept nogil:
+    """Give the newest record a copy of the line's entries, as its terms."""
+    while stack.term_capacity < stack.term_count + line.length:
+        if not grow(<void **>&stack.terms, &stack.term_capacity, sizeof(Entry)):
+            stack.out_of_memory = True
+            return
+    if line.length:
+        memcpy(stack.terms + stack.term_count, line.entries, line.length * sizeof(Entry))
+    stack.term_count += line.length
+    record.term_count = line.length
 
 
-cdef void push_entries(
-    Stack *stack, Record *record, const Line *line, const Entry *except_for
-) noexcept nogil:
-    cdef const Entry *entry = line.first
-    while entry:
-        if entry != except_for:
-            push_term(stack, record, across(entry, line).index, entry.value)
-        entry = following(entry, line)
-
-
-cdef inline double product(const Record *record, const Term *terms, double *vector) noexcept nogil:
+cdef inline double product(const Record *record, const Entry *terms, double *vector) noexcept nogil:
     cdef double total = 0
     cdef int k
     for k in range(record.term_count):
-        total += terms[k].value * vector[terms[k].index]
+        total += terms[k].value * vector[terms[k].line]
     return total
 
 
@@ -109,7 +94,7 @@ cdef inline Interval weighted(Interval bounds, const Point *point) noexcept nogi
 
 
 cdef void undo_all(const Stack *stack, Point *point) noexcept nogil:
-    cdef const Term *terms = stack.terms + stack.term_count
+    cdef const Entry *terms = stack.terms + stack.term_count
     cdef Py_ssize_t k
     for k in range(stack.record_count - 1, -1, -1):
         terms -= stack.records[k].term_count
@@ -117,7 +102,7 @@ cdef void undo_all(const Stack *stack, Point *point) noexcept nogil:
 
 
 cdef void redo_all(const Stack *stack, Point *point) noexcept nogil:
-    cdef const Term *terms = stack.terms
+    cdef const Entry *terms = stack.terms
     cdef Py_ssize_t k
     for k in range(stack.record_count):
         if stack.records[k].redo:

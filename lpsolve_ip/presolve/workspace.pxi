@@ -1,8 +1,8 @@
 """The problem while it is being reduced.
 
 Rows and columns are both `Line`s: variables with bounds, a row's variable being its activity.
-They are numbered as in a basis, columns first. Each entry is linked into its row and its column,
-so that it comes and goes in constant time.
+They are numbered as in a basis, columns first. Each entry is stored in both its row and its
+column, in no order, and knows where its twin is, so that it comes and goes in constant time.
 
 Every edit goes through this file, which queues the lines that it touches and keeps two summaries
 true, so that the common rules need constant time to see that they do not apply:
@@ -12,54 +12,32 @@ true, so that the common rules need constant time to see that they do not apply:
 - a column's locks: how many rows can stop it from rising, and how many from falling.
 """
 
-cdef double NOISE = 1e-11  # differences this small, in a line's own units, are ties
-cdef double ROUNDING = 1e-14  # the relative error that an update is taken to add
-cdef double CANCELLATION = 1e-12  # a sum this much smaller than its terms is zero
-cdef double PROOF_MARGIN = 1e4  # a verdict needs this many times the noise
-cdef double HUGE_BOUND = 1e9  # shifting rows by more than this would wipe out their digits
-
 cdef enum:
     SHORT_LINE = 32  # a longer line may be rescanned only RESCANS times
     RESCANS = 8
 
-cdef struct Interval:
-    double lower
-    double upper
-
-cdef struct Sum:  # compensated, so that a large term leaves no trace once taken out again
-    double total
-    double error
-    int infinite
-
 cdef struct Entry:
     double value
-    Line *row
-    Line *column
-    Entry *right
-    Entry *down
-    Entry *left
-    Entry *up
+    int line  # the line that crosses here
+    int twin  # the position of the same entry in that line
 
 cdef struct Line:
-    Entry *first
-    Line *next_queued
-    Interval bounds
-    double noise  # the doubt in a row's bounds, or in a column's cost
-    int index
+    Entry *entries
     int length
-    int rescans
+    int capacity
+    Line *next_queued
+    int index
     char is_row
     char alive
     char queued
-    char marked  # for the use of one sweep
-    # Rows only.
-    Sum least
-    Sum greatest
-    # Columns only.
-    double cost
-    Interval counted
-    int up_locks
-    int down_locks
+    char rescans
+    Interval bounds
+    Interval counted  # columns only
+    double cost  # columns only
+    int up_locks  # columns only
+    int down_locks  # columns only
+    double noise  # the doubt in a row's bounds, or in a column's cost
+    Range activity  # rows only
 
 cdef struct Queue:
     Line *head
@@ -68,16 +46,15 @@ cdef struct Queue:
 cdef struct Workspace:
     int column_count
     int row_count
-    Line *columns  # followed at once by the rows
-    Line *rows
-    Entry *unused  # the entries never yet handed out start here
-    Entry *recycled
-    Py_ssize_t capacity
+    Line *lines
+    Line *rows  # the later part of `lines`
+    Entry *block  # where the lines' entries start out; a line that outgrows its share moves out
+    Entry *block_end
     Py_ssize_t nonzeros
-    Py_ssize_t effort  # entries visited by substitutions
     int live_lines
     double offset
-    Interval magnitudes  # of the entries that substitution may create
+    Py_ssize_t effort  # the entries that substitutions may still visit
+    Interval magnitudes  # of the entries that they may create
     Queue row_queue
     Queue column_queue
     Stack *stack
@@ -86,65 +63,14 @@ cdef struct Workspace:
     int *removed  # by rule: columns, then rows
 
 
-cdef inline bint finite(double value) noexcept nogil:
-    return fabs(value) < INFINITY
-
-
-cdef inline double larger(double a, double b) noexcept nogil:
-    return a if a > b else b
-
-
-cdef inline double smaller(double a, double b) noexcept nogil:
-    return a if a < b else b
-
-
-cdef inline double cancelled(double a, double b) noexcept nogil:
-    """a + b, or zero if only rounding error is left."""
-    return 0 if fabs(a + b) < CANCELLATION * fabs(a) else a + b
-
-
-cdef inline Interval interval(double lower, double upper) noexcept nogil:
-    cdef Interval result
-    result.lower, result.upper = lower, upper
-    return result
-
-
-cdef inline Interval scaled(Interval a, double factor) noexcept nogil:
-    if factor > 0:
-        return interval(a.lower * factor, a.upper * factor)
-    return interval(a.upper * factor, a.lower * factor)
-
-
-cdef inline Interval divided(Interval a, double divisor) noexcept nogil:
-    if divisor > 0:
-        return interval(a.lower / divisor, a.upper / divisor)
-    return interval(a.upper / divisor, a.lower / divisor)
-
-
-cdef inline Interval added(Interval a, Interval b) noexcept nogil:
-    return interval(cancelled(a.lower, b.lower), cancelled(a.upper, b.upper))
-
-
-cdef inline double bound_at(Interval bounds, int place) noexcept nogil:
-    return bounds.lower if place == LOWER else bounds.upper if place == UPPER else 0
-
-
-cdef inline int nearest_place(Interval bounds) noexcept nogil:
-    """The nonbasic place nearest to zero."""
-    if fabs(bounds.upper) < fabs(bounds.lower):
-        return UPPER
-    return LOWER if finite(bounds.lower) else ZERO
-
-
-cdef inline int mirrored(int place, double factor) noexcept nogil:
-    """The place of a variable, given that of its multiple by `factor`."""
-    if factor > 0 or place == BASIC or place == ZERO:
-        return place
-    return LOWER if place == UPPER else UPPER
-
-
 cdef inline bint is_fixed(const Line *line) noexcept nogil:
     return line.bounds.lower == line.bounds.upper
+
+
+cdef inline bint is_stale(const Line *column) noexcept nogil:
+    return (
+        column.counted.lower != column.bounds.lower or column.counted.upper != column.bounds.upper
+    )
 
 
 cdef inline double tolerance(const Line *row, double bound) noexcept nogil:
@@ -157,29 +83,6 @@ cdef inline bint may_rescan(Line *line) noexcept nogil:
         return True
     line.rescans += line.rescans <= RESCANS
     return line.rescans <= RESCANS
-
-
-cdef inline void accumulate(Sum *sum, double term, int sign) noexcept nogil:
-    cdef double total, part
-    if not finite(term):
-        sum.infinite += sign
-    elif term != 0:
-        term *= sign
-        total = sum.total + term
-        part = total - sum.total
-        sum.error += (sum.total - (total - part)) + (term - part)
-        sum.total = total
-
-
-cdef inline double without(const Sum *sum, double term, double infinity) noexcept nogil:
-    """The sum of all terms but one."""
-    if not finite(term):
-        return sum.total + sum.error if sum.infinite == 1 else infinity
-    return (sum.total - term) + sum.error if sum.infinite == 0 else infinity
-
-
-cdef inline Interval activity(const Line *row) noexcept nogil:
-    return interval(without(&row.least, 0, -INFINITY), without(&row.greatest, 0, INFINITY))
 
 
 cdef inline void enqueue(Workspace *w, Line *line) noexcept nogil:
@@ -202,90 +105,86 @@ cdef inline Line *dequeue(Queue *queue) noexcept nogil:
     return line
 
 
-cdef inline void count_activity(Entry *entry, int sign) noexcept nogil:
-    cdef Interval term = scaled(entry.column.counted, entry.value)
-    accumulate(&entry.row.least, term.lower, sign)
-    accumulate(&entry.row.greatest, term.upper, sign)
+cdef inline void count_locks(Line *column, Interval room, int sign) noexcept nogil:
+    column.up_locks += sign * finite(room.upper)
+    column.down_locks += sign * finite(room.lower)
 
 
-cdef inline void count_locks(Entry *entry, int sign) noexcept nogil:
-    cdef Interval room = scaled(entry.row.bounds, entry.value)
-    entry.column.up_locks += sign * finite(room.upper)
-    entry.column.down_locks += sign * finite(room.lower)
+cdef inline void release_entries(const Workspace *w, Line *line) noexcept nogil:
+    if not w.block <= line.entries <= w.block_end:
+        free(line.entries)
+
+
+cdef inline bint make_room(Workspace *w, Line *line) noexcept nogil:
+    if line.length < line.capacity:
+        return True
+    cdef int capacity = line.length + line.length // 2 + 4
+    cdef Entry *moved = <Entry *>malloc(capacity * sizeof(Entry))
+    if not moved:
+        w.stack.out_of_memory = True
+        return False
+    memcpy(moved, line.entries, line.length * sizeof(Entry))
+    release_entries(w, line)
+    line.entries, line.capacity = moved, capacity
+    return True
+
+
+cdef inline void fill_gap(Workspace *w, Line *line, int position) noexcept nogil:
+    cdef Entry last = line.entries[line.length - 1]
+    if position < line.length - 1:
+        line.entries[position] = last
+        w.lines[last.line].entries[last.twin].twin = position
 
 
 cdef inline void insert_entry(Workspace *w, Line *row, Line *column, double value) noexcept nogil:
-    """The caller makes sure that there is room."""
-    cdef Entry *entry = w.recycled
-    if entry:
-        w.recycled = entry.right
+    if make_room(w, row) and make_room(w, column):
+        row.entries[row.length] = Entry(value, column.index, column.length)
+        column.entries[column.length] = Entry(value, row.index, row.length)
+        tally_entry(w, row, column, value, 1)
+
+
+cdef inline void delete_entry(Workspace *w, Line *line, int position) noexcept nogil:
+    """The last entry of each of the two lines takes the place of the deleted one."""
+    cdef Entry entry = line.entries[position]
+    cdef Line *other = &w.lines[entry.line]
+    fill_gap(w, line, position)
+    fill_gap(w, other, entry.twin)
+    if line.is_row:
+        tally_entry(w, line, other, entry.value, -1)
     else:
-        entry = w.unused
-        w.unused += 1
-    entry.value, entry.row, entry.column = value, row, column
-    entry.right, entry.down, entry.left, entry.up = row.first, column.first, NULL, NULL
-    if row.first:
-        row.first.left = entry
-    if column.first:
-        column.first.up = entry
-    row.first = column.first = entry
-    tally_entry(w, entry, 1)
+        tally_entry(w, other, line, entry.value, -1)
 
 
-cdef inline void delete_entry(Workspace *w, Entry *entry) noexcept nogil:
-    if entry.left:
-        entry.left.right = entry.right
-    else:
-        entry.row.first = entry.right
-    if entry.right:
-        entry.right.left = entry.left
-    if entry.up:
-        entry.up.down = entry.down
-    else:
-        entry.column.first = entry.down
-    if entry.down:
-        entry.down.up = entry.up
-    tally_entry(w, entry, -1)
-    entry.right = w.recycled
-    w.recycled = entry
-
-
-cdef inline void tally_entry(Workspace *w, Entry *entry, int sign) noexcept nogil:
+cdef inline void tally_entry(
+    Workspace *w, Line *row, Line *column, double value, int sign
+) noexcept nogil:
     w.nonzeros += sign
-    entry.row.length += sign
-    entry.column.length += sign
-    count_activity(entry, sign)
-    count_locks(entry, sign)
-    enqueue(w, entry.row)
-    enqueue(w, entry.column)
+    row.length += sign
+    column.length += sign
+    count_term(&row.activity, scaled(column.counted, value), sign)
+    count_locks(column, scaled(row.bounds, value), sign)
+    enqueue(w, row)
+    enqueue(w, column)
 
 
-cdef inline Entry *following(const Entry *entry, const Line *line) noexcept nogil:
-    return entry.right if line.is_row else entry.down
-
-
-cdef inline Line *across(const Entry *entry, const Line *line) noexcept nogil:
-    return entry.column if line.is_row else entry.row
-
-
-cdef inline Entry *find_entry(Workspace *w, Line *row, Line *column) noexcept nogil:
-    cdef Entry *entry
+cdef inline int find_entry(Workspace *w, const Line *row, const Line *column) noexcept nogil:
+    """The position of the column in the row, or -1."""
+    cdef int k
+    w.effort -= min(row.length, column.length)
     if row.length < column.length:
-        w.effort += row.length
-        entry = row.first
-        while entry and entry.column != column:
-            entry = entry.right
+        for k in range(row.length):
+            if row.entries[k].line == column.index:
+                return k
     else:
-        w.effort += column.length
-        entry = column.first
-        while entry and entry.row != row:
-            entry = entry.down
-    return entry
+        for k in range(column.length):
+            if column.entries[k].line == row.index:
+                return column.entries[k].twin
+    return -1
 
 
 cdef void remove_line(Workspace *w, Line *line, int rule) noexcept nogil:
-    while line.first:
-        delete_entry(w, line.first)
+    while line.length:
+        delete_entry(w, line, line.length - 1)
     line.alive = False
     w.live_lines -= 1
     w.removed[2 * rule + line.is_row] += 1
@@ -293,36 +192,27 @@ cdef void remove_line(Workspace *w, Line *line, int rule) noexcept nogil:
 
 cdef void recount_column(Workspace *w, Line *column) noexcept nogil:
     """Bring the activities of the column's rows up to date with its bounds."""
-    cdef Interval old = column.counted, new = column.bounds
-    cdef Entry *entry = column.first
-    if old.lower == new.lower and old.upper == new.upper:
-        return
-    while entry:
-        column.counted = old
-        count_activity(entry, -1)
-        column.counted = new
-        count_activity(entry, 1)
-        enqueue(w, entry.row)
-        entry = entry.down
-    column.counted = new
+    cdef Line *row
+    for entry in column.entries[:column.length]:
+        row = &w.lines[entry.line]
+        count_term(&row.activity, scaled(column.counted, entry.value), -1)
+        count_term(&row.activity, scaled(column.bounds, entry.value), 1)
+        enqueue(w, row)
+    column.counted = column.bounds
 
 
 cdef void set_bounds(Workspace *w, Line *line, Interval new) noexcept nogil:
     cdef Interval old = line.bounds
-    cdef Entry *entry = line.first
     line.bounds = new
     enqueue(w, line)
     if not line.is_row:
         if new.lower < line.counted.lower or new.upper > line.counted.upper:
             recount_column(w, line)
     elif finite(old.lower) != finite(new.lower) or finite(old.upper) != finite(new.upper):
-        while entry:
-            line.bounds = old
-            count_locks(entry, -1)
-            line.bounds = new
-            count_locks(entry, 1)
-            enqueue(w, entry.column)
-            entry = entry.right
+        for entry in line.entries[:line.length]:
+            count_locks(&w.lines[entry.line], scaled(old, entry.value), -1)
+            count_locks(&w.lines[entry.line], scaled(new, entry.value), 1)
+            enqueue(w, &w.lines[entry.line])
 
 
 cdef inline void shift_row(Line *row, double shift) noexcept nogil:
@@ -335,11 +225,20 @@ cdef inline void shift_cost(Line *column, double shift) noexcept nogil:
     column.noise += ROUNDING * fabs(shift)
 
 
-cdef inline Line *open_line(Workspace *w, int index, Interval bounds) noexcept nogil:
-    """Bring a line into being, without entries or cost."""
-    cdef Line *line = &w.columns[index]
+cdef inline Line *open_line(Workspace *w, int index, Interval bounds, int capacity) noexcept nogil:
+    """Bring a line into being, without entries or cost, with the next share of the block."""
+    cdef Line *line = &w.lines[index]
     line.index, line.is_row, line.alive = index, index >= w.column_count, True
     line.bounds = line.counted = bounds
+    line.entries, line.capacity = w.block_end, capacity
+    w.block_end += capacity
     w.live_lines += 1
     enqueue(w, line)
     return line
+
+
+cdef void *scratch(Workspace *w, size_t count, size_t item_size) noexcept nogil:
+    """Zeroed memory for the caller to free, or NULL with the failure noted."""
+    cdef void *memory = calloc(count + 1, item_size)
+    w.stack.out_of_memory |= memory == NULL
+    return memory
