@@ -6,6 +6,8 @@ from collections.abc import Mapping, Sequence
 from itertools import cycle, groupby
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from .errors import import_extra
 from .formats.atomic import FilePath, replacing
 from .formats.extensions import extension_of
@@ -22,6 +24,7 @@ _COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#
 _MARKERS = "os^Dv"
 _MOST_MARKED_POINTS = 60
 _WIDE_SPREAD = 30  # ratio of sizes beyond which a linear axis would flatten the smaller trace
+_WELL_CENTRED = 0.01  # the axis of centrality is linear below this, so that it can show zero
 _DOTS_PER_INCH = 110
 
 
@@ -65,8 +68,11 @@ def trace_figure(traces: Mapping[str, Trace], title: str = "") -> "Figure":
         keys.append(Line2D([], [], color="grey", linestyle="--", label="guaranteed decrease"))
 
     _finish(potential, "Potential")
-    _finish(gap, "Duality gap", logarithmic=True)
+    _finish(gap, "Relative duality gap", logarithmic=True)
     _finish(residuals, "Residuals: primal (solid), dual (dotted)", logarithmic=True)
+    centrality.set_yscale("symlog", linthresh=_WELL_CENTRED)
+    centrality.yaxis.set_major_formatter("{x:g}")
+    centrality.set_ylim(bottom=0)
     _finish(centrality, r"Centrality $\|XSe - \mu e\| \,/\, \mu$")
     _scale_iterations([residuals, centrality], [len(trace) for trace in traces.values()])
     figure.legend(handles=keys, loc="outside lower center", ncols=min(len(keys), 4), frameon=False)
@@ -103,14 +109,15 @@ def _draw_guarantee(axes: "Axes", trace: Trace, colour: str) -> None:
 
 
 def _finish(axes: "Axes", title: str, logarithmic: bool = False) -> None:
-    values = [float(y) for line in axes.lines for _, y in line.get_xydata() if math.isfinite(y)]  # type: ignore[union-attr]
+    drawn = np.concatenate([np.asarray(line.get_ydata()) for line in axes.lines])
+    values = drawn[np.isfinite(drawn)]
     axes.set_title(title, loc="left", fontsize=11)
     axes.grid(alpha=0.25)
     axes.spines[["top", "right"]].set_visible(False)
-    if not values:
+    if values.size == 0:
         axes.set_yticks([])
         axes.text(0.5, 0.5, "not traced", ha="center", color="grey", transform=axes.transAxes)
-    elif logarithmic and max(values) > 0:
+    elif logarithmic and values.max() > 0:
         axes.set_yscale("log", nonpositive="mask")
 
 
@@ -121,6 +128,7 @@ def _scale_iterations(bottom_row: list["Axes"], lengths: list[int]) -> None:
         axes.set_xlabel("iteration")
         if max(lengths) > _WIDE_SPREAD * min(lengths):
             axes.set_xscale("symlog", linthresh=10)
+            axes.xaxis.set_major_formatter("{x:,.0f}")
             axes.set_xlim(0, 1.2 * max(lengths))
         else:
             axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))

@@ -5,7 +5,8 @@ import os
 import sys
 from collections.abc import Sequence
 
-INTERRUPTED = 130
+from .exit_codes import INTERRUPTED
+
 _OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 

@@ -10,15 +10,11 @@ import click
 
 from .. import __version__
 from ..errors import InputError
-from . import INTERRUPTED
 from .console import examples, note, print_document, say
+from .exit_codes import BAD_INPUT, CLOSED_PIPE, INTERRUPTED, OUR_FAULT
 
 if TYPE_CHECKING:
     from click.shell_completion import CompletionItem
-
-OUR_FAULT = 1
-BAD_INPUT = 2
-CLOSED_PIPE = 141  # what a shell reports for a program that SIGPIPE has ended
 
 COMMANDS = {
     "solve": "Solve a model (the default command).",
@@ -44,6 +40,8 @@ class Commands(click.Group):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if args and args[0] not in (*COMMANDS, *_OWN_OPTIONS):
+            if not ctx.resilient_parsing:
+                _refuse_misspelt_command(args[0])
             args = ["solve", *args]
         return super().parse_args(ctx, args)
 
@@ -136,6 +134,14 @@ def _load(name: str) -> click.Command:
     command: click.Command = import_module(f".{name}", __package__).command
     command.name = name
     return command
+
+
+def _refuse_misspelt_command(word: str) -> None:
+    if word.isalpha() and not os.path.exists(word):
+        from difflib import get_close_matches
+
+        if close := get_close_matches(word, COMMANDS, n=1, cutoff=0.75):
+            raise InputError(f'no such file or command (did you mean "ipsolve {close[0]}"?)', word)
 
 
 def _usage_message(error: click.ClickException) -> str:

@@ -4,31 +4,24 @@ import logging
 import os
 import time
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from ..errors import InputError, import_extra
-from . import INTERRUPTED
-from .app import BAD_INPUT, COMMANDS
 from .console import counted, examples, note, print_document, say
+from .exit_codes import BAD_INPUT, BY_STATUS
 from .parameters import FILE, complete_method, format_option
 
 if TYPE_CHECKING:
     from ..model import Model
     from ..result import Progress, Result
-
-EXIT_CODES = {
-    "optimal": 0,
-    "infeasible": 3,
-    "unbounded": 4,
-    "time_limit": 5,
-    "iteration_limit": 5,
-    "numerical_error": 6,
-    "interrupted": INTERRUPTED,
-}
+    from .outputs import Outputs
 
 logger = logging.getLogger(__name__)
+
+_flag = partial(click.option, is_flag=True)
 
 
 def _pairs(_context: click.Context, _option: object, given: tuple[str, ...]) -> dict[str, str]:
@@ -37,10 +30,6 @@ def _pairs(_context: click.Context, _option: object, given: tuple[str, ...]) -> 
         if not (key and value):
             raise click.BadParameter(f'"{key}{sign}{value}" is not of the form KEY=VALUE.')
     return {key.strip(): value.strip() for key, _, value in pairs}
-
-
-def _flag(*names: str, help: str) -> Any:
-    return click.option(*names, is_flag=True, help=help)
 
 
 @click.command(
@@ -58,7 +47,7 @@ def _flag(*names: str, help: str) -> Any:
     metavar="NAME",
     default="potential",
     shell_complete=complete_method,
-    help="The algorithm; `ipsolve methods` lists them.  [default: potential]",
+    help="See `ipsolve methods`.  [default: potential]",
 )
 @_flag("--textbook", help="Use the paper's own constants and fixed steps.")
 @click.option(
@@ -138,12 +127,7 @@ def command(
         model, reading = _read(path, format)
         if maximize or minimize:
             model = replace(model, sense="maximize" if maximize else "minimize")
-        result = solve(model, callback=watch, **options)
-        seconds = {"read": reading, "total": reading + result.seconds.get("total", 0.0)}
-        warnings = [*result.warnings, *outputs.left_out(result)]
-        result = replace(result, seconds=result.seconds | seconds, warnings=warnings)
-        for warning in warnings:
-            logger.warning("%s", warning)
+        result = _completed(solve(model, callback=watch, **options), reading, outputs)
 
     failure = outputs.save(result)
     try:
@@ -154,7 +138,7 @@ def command(
     finally:
         if failure:
             note(f"error: {failure}")
-    raise SystemExit(BAD_INPUT if failure else EXIT_CODES[result.status])
+    raise SystemExit(BAD_INPUT if failure else BY_STATUS[result.status])
 
 
 def _refuse(condition: object, message: str) -> None:
@@ -172,11 +156,6 @@ def _log_level(quiet: bool, verbose: bool, as_json: bool) -> int:
 def _read(path: str, format: str | None) -> tuple["Model", float]:
     from ..formats import read
 
-    if path.isalpha() and not os.path.exists(path):
-        from difflib import get_close_matches
-
-        for name in get_close_matches(path, COMMANDS, n=1, cutoff=0.75):
-            raise InputError(f'no such file or command (did you mean "ipsolve {name}"?)', path)
     if path == "-" and os.isatty(0):
         note("reading the model from the keyboard; end it with Ctrl-D")
     started = time.perf_counter()
@@ -188,6 +167,15 @@ def _read(path: str, format: str | None) -> tuple["Model", float]:
     for warning in model.warnings:
         logger.warning("%s", warning)
     return model, seconds
+
+
+def _completed(result: "Result", reading: float, outputs: "Outputs") -> "Result":
+    """The result with what only the command knows: the time to read, and the files left out."""
+    seconds = {"read": reading, "total": reading + result.seconds["total"]}
+    warnings = [*result.warnings, *outputs.left_out(result)]
+    for warning in warnings:
+        logger.warning("%s", warning)
+    return replace(result, seconds=result.seconds | seconds, warnings=warnings)
 
 
 def _print_json(result: "Result", failure: str | None) -> None:

@@ -21,6 +21,10 @@ def test_no_arguments_show_the_help_and_fail(ipsolve):
     assert "--time-limit" in run.err
 
 
+def test_a_misspelt_command_is_not_taken_for_a_model(ipsolve):
+    assert 'did you mean "ipsolve convert"' in ipsolve("convret", "diet.mps", "diet.lp").err
+
+
 def test_the_version_is_the_packages(ipsolve):
     assert ipsolve("--version").out == f"ipsolve {lpsolve_ip.__version__}\n"
 

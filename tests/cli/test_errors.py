@@ -21,7 +21,6 @@ def no_solving(monkeypatch):
         ("", "Missing argument"),
         ("absent.mps", "absent.mps: there is no such file"),
         (".", "folder"),
-        ("method", 'did you mean "ipsolve methods"'),
         ("diet.mps --tolerance 1", "--tol"),
         ("diet.mps --tol tight", "--tol"),
         ("diet.mps --tol nan", "--tol"),
