@@ -3,7 +3,7 @@
 Each page runs from top to bottom, in a new folder that holds a copy of examples/.
 
 - In a `console` block, each line that starts with "$ " goes to the shell. The lines under it must
-  appear in its output, in that order. Numbers and spacing may differ, and "..." stands for anything.
+  appear in its output, in that order. Numbers and spacing may differ; "..." stands for anything.
 - `python` blocks run in one namespace for the page, and `pycon` blocks as doctests in it.
 - Other blocks are not run, nor is one that follows the line `<!-- not run -->`.
 - A block that follows `<!-- file: NAME -->` is saved under that name.

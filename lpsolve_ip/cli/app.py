@@ -96,7 +96,7 @@ def _reporting_errors(arguments: list[str]) -> int:
     except (KeyboardInterrupt, click.Abort):
         note("", "interrupted")
         if as_json:
-            _print_ending("interrupted", None)
+            _print_ending(None)
         return INTERRUPTED
     except InputError as error:
         return _fail(BAD_INPUT, str(error), as_json, error.line)
@@ -153,12 +153,12 @@ def _usage_message(error: click.ClickException) -> str:
 def _fail(code: int, message: str, as_json: bool, line: int | None = None) -> int:
     note(f"error: {message}")
     if as_json:
-        _print_ending("error", {"message": message, "line": line})
+        _print_ending(message, line)
     return code
 
 
-def _print_ending(status: str, error: dict[str, object] | None) -> None:
-    from ..formats.document import empty_document
+def _print_ending(error: str | None, line: int | None = None) -> None:
+    from ..formats.document import unsolved_text
 
     with suppress(InputError):  # standard output itself may be what failed
-        print_document(empty_document(status) | {"error": error})
+        print_document(unsolved_text(error, line))

@@ -4,7 +4,7 @@ import os
 import sys
 from collections.abc import Iterable, Sequence
 from contextlib import suppress
-from typing import Any, TextIO
+from typing import TextIO
 
 from ..errors import InputError
 
@@ -37,10 +37,9 @@ def print_json(content: object) -> None:
     _answer(json.dumps(content, indent=2, allow_nan=False) + "\n")
 
 
-def print_document(content: dict[str, Any]) -> None:
-    from ..formats.document import document_text
-
-    _answer(document_text(content))
+def print_document(text: str) -> None:
+    """Print JSON text, which has already escaped whatever does not print."""
+    _answer(text)
 
 
 def number(value: float | None, digits: int = 10) -> str:

@@ -179,12 +179,9 @@ def _completed(result: "Result", reading: float, outputs: "Outputs") -> "Result"
 
 
 def _print_json(result: "Result", failure: str | None) -> None:
-    from ..formats.document import document
+    from ..formats.document import document_text
 
-    content = document(result)
-    if failure:
-        content |= {"status": "error", "error": {"message": failure, "line": None}}
-    print_document(content)
+    print_document(document_text(result, failure))
 
 
 def _print_summary(result: "Result", after_log: bool, aside: bool) -> None:

@@ -6,7 +6,7 @@ of them without testing first. Only `exact` and `conflict` come and go with thei
 
 import json
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -24,64 +24,43 @@ MEASURES = ("objective", "dual_objective", "gap", "primal_residual", "dual_resid
 
 Document = dict[str, Any]
 
+_encode = json.JSONEncoder(allow_nan=False).encode
+
+
+class Table(NamedTuple):
+    """The columns or the rows, field by field: a dictionary for each name would be slow."""
+
+    names: Sequence[str]
+    fields: dict[str, list[Any]]
+
+    def as_dict(self) -> Document:
+        entries = zip(self.names, *self.fields.values(), strict=True)
+        return {name: dict(zip(self.fields, entry, strict=True)) for name, *entry in entries}
+
+    def text(self) -> str:
+        if len(self.names) == 0:
+            return "{}"
+        template = "    %s: {" + ", ".join(f'"{key}": %s' for key in self.fields) + "}"
+        texts = map(_texts, (list(self.names), *self.fields.values()))
+        return "{\n" + ",\n".join(map(template.__mod__, zip(*texts, strict=True))) + "\n  }"
+
 
 def document(result: Result) -> Document:
     """The result as plain data that strict JSON can hold."""
-    model = result.model
-    content = empty_document(result.status.value) | {
-        "model": {
-            "name": model.name,
-            "sense": model.sense,
-            "rows": model.rows,
-            "columns": model.columns,
-            "nonzeros": model.nonzeros,
-        },
-        "method": result.method,
-        **{key: finite(getattr(result, key)) for key in MEASURES},
-        "iterations": int(result.iterations),
-        "vertex": result.vertex,
-        "pivots": {key: int(count) for key, count in result.pivots.items()},
-        "factor": result.factor and {key: _plain(value) for key, value in result.factor.items()},
-        "seconds": dict.fromkeys(STAGES, 0.0) | result.seconds,
-        **_tables(result),
-        "certificate": _certificate(result),
-        "warnings": list(result.warnings),
-    }
-    if result.exact is not None:
-        content["exact"] = _exact(result.exact)
-    if result.conflict is not None:
-        content["conflict"] = result.conflict._asdict()
-    return content
+    return _outline(result) | {key: table.as_dict() for key, table in tables(result).items()}
 
 
-def empty_document(status: str) -> Document:
-    """The document of a run that ended before it had a result."""
-    return {
-        "schema": SCHEMA,
-        "status": status,
-        "model": None,
-        "method": None,
-        **dict.fromkeys(MEASURES),
-        "iterations": 0,
-        "vertex": False,
-        "pivots": {"push": 0, "cleanup": 0},
-        "factor": None,
-        "seconds": dict.fromkeys(STAGES, 0.0),
-        "columns": {},
-        "rows": {},
-        "certificate": None,
-        "warnings": [],
-        "error": None,
-    }
+def document_text(result: Result, error: str | None = None) -> str:
+    """The document as ASCII, with a line for each top-level key, each column and each row.
+
+    An `error` that came after the solve takes the place of its status.
+    """
+    return _layout(_outline(result) | tables(result) | (_error(error) if error else {}))
 
 
-def document_text(content: Document) -> str:
-    """ASCII JSON with one line for each top-level key, each column and each row."""
-    members = (
-        f'  "{key}": {_table_text(value) if key in ("columns", "rows") else _text(value)}'
-        for key, value in content.items()
-    )
-    return "{\n" + ",\n".join(members) + "\n}\n"
+def unsolved_text(error: str | None, line: int | None = None) -> str:
+    """The document of a run that ended without a result: by an error, or else by Ctrl-C."""
+    return _layout(_blank("interrupted") | (_error(error, line) if error else {}))
 
 
 def fraction_text(fraction: "Fraction") -> str:
@@ -103,55 +82,96 @@ def certificate_entries(result: Result) -> dict[str, float]:
     return {names[place]: value for place, value in zip(places.tolist(), values, strict=True)}
 
 
-def _text(value: object) -> str:
-    return json.dumps(value, allow_nan=False)
-
-
-def _table_text(table: Document) -> str:
-    # Asking for an indent would switch the C encoder off. No string holds a raw line break or
-    # NUL, so those can mark the separators, and the ones between entries become the new lines.
-    text = json.dumps(table, allow_nan=False, separators=(",\n", ": "))
-    text = text.replace("},\n", "},\0").replace("\n", " ").replace("\0", "\n    ")
-    return f"{{\n    {text[1:-1]}\n  }}" if table else text
-
-
-def _tables(result: Result) -> Document:
+def tables(result: Result) -> dict[str, Table]:
+    """The document's `columns` and `rows`. Numbers that are absent or infinite are None."""
     model = result.model
     words = np.array([place.name.lower() for place in Place], dtype=object)
     size = model.columns + model.rows
     places = [None] * size if result.basis is None else words[result.basis].tolist()
     columns = {
-        name: {"value": value, "reduced_cost": reduced_cost, "basis": place}
-        for name, value, reduced_cost, place in zip(
-            model.column_names,
-            _numbers(result.x, model.columns),
-            _numbers(result.reduced_costs, model.columns),
-            places[: model.columns],
-            strict=True,
-        )
+        "value": _numbers(result.x, model.columns),
+        "reduced_cost": _numbers(result.reduced_costs, model.columns),
+        "basis": places[: model.columns],
     }
     rows = {
-        name: {"activity": activity, "dual": dual, "basis": place}
-        for name, activity, dual, place in zip(
-            model.row_names,
-            _numbers(result.activities, model.rows),
-            _numbers(result.duals, model.rows),
-            places[model.columns :],
-            strict=True,
-        )
+        "activity": _numbers(result.activities, model.rows),
+        "dual": _numbers(result.duals, model.rows),
+        "basis": places[model.columns :],
     }
     if result.ranging is not None:
-        _add_ranges(columns, "cost_range", result.ranging.cost)
-        _add_ranges(rows, "bound_range", result.ranging.bound)
-    return {"columns": columns, "rows": rows}
+        columns["cost_range"] = _numbers(result.ranging.cost, model.columns)
+        rows["bound_range"] = _numbers(result.ranging.bound, model.rows)
+    return {"columns": Table(model.column_names, columns), "rows": Table(model.row_names, rows)}
 
 
-def _add_ranges(table: Document, key: str, ranges: Floats) -> None:
-    for entry, pair in zip(table.values(), _numbers(ranges, len(table)), strict=True):
-        entry[key] = pair
+def _error(message: str, line: int | None = None) -> Document:
+    return {"status": "error", "error": {"message": message, "line": line}}
 
 
-def _numbers(array: Floats | None, size: int) -> Sequence[Any]:
+def _outline(result: Result) -> Document:
+    model = result.model
+    content = _blank(result.status.value) | {
+        "model": {
+            "name": model.name,
+            "sense": model.sense,
+            "rows": model.rows,
+            "columns": model.columns,
+            "nonzeros": model.nonzeros,
+        },
+        "method": result.method,
+        **{key: finite(getattr(result, key)) for key in MEASURES},
+        "iterations": int(result.iterations),
+        "vertex": result.vertex,
+        "pivots": {key: int(count) for key, count in result.pivots.items()},
+        "factor": result.factor and {key: _plain(value) for key, value in result.factor.items()},
+        "seconds": dict.fromkeys(STAGES, 0.0) | result.seconds,
+        "certificate": _certificate(result),
+        "warnings": list(result.warnings),
+    }
+    if result.exact is not None:
+        content["exact"] = _exact(result.exact)
+    if result.conflict is not None:
+        content["conflict"] = result.conflict._asdict()
+    return content
+
+
+def _blank(status: str) -> Document:
+    return {
+        "schema": SCHEMA,
+        "status": status,
+        "model": None,
+        "method": None,
+        **dict.fromkeys(MEASURES),
+        "iterations": 0,
+        "vertex": False,
+        "pivots": {"push": 0, "cleanup": 0},
+        "factor": None,
+        "seconds": dict.fromkeys(STAGES, 0.0),
+        "columns": {},
+        "rows": {},
+        "certificate": None,
+        "warnings": [],
+        "error": None,
+    }
+
+
+def _layout(content: Document) -> str:
+    members = (
+        f'  "{key}": {part.text() if isinstance(part, Table) else _encode(part)}'
+        for key, part in content.items()
+    )
+    return "{\n" + ",\n".join(members) + "\n}\n"
+
+
+def _texts(values: list[Any]) -> list[str]:
+    """Each value as JSON."""
+    if isinstance(values[0], list):
+        return list(map(_encode, values))
+    # One call for all of them. No JSON text holds a raw line break, so that can part them.
+    return json.dumps(values, allow_nan=False, separators=("\n", ":"))[1:-1].split("\n")
+
+
+def _numbers(array: Floats | None, size: int) -> list[Any]:
     if array is None:
         return [None] * size
     numbers = (array + 0.0).astype(object)

@@ -3,6 +3,7 @@
 import io
 import json
 from collections.abc import Callable, Iterable, Iterator
+from typing import Any
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from ..result import Result
 from ..sparse import Floats
 from .atomic import FilePath, replacing
 from .cells import as_text
-from .document import certificate_entries, document, document_text
+from .document import certificate_entries, document_text, tables
 from .extensions import extension_of
 
 SOL_SIGNATURE = "# ipsolve solution, format "
@@ -28,10 +29,6 @@ def write_result(result: Result, path: FilePath) -> None:
 
 def result_extension(path: FilePath) -> str:
     return extension_of(path, _WRITERS, "solution")
-
-
-def _json(result: Result) -> str:
-    return document_text(document(result))
 
 
 def _sol(result: Result) -> str:
@@ -66,21 +63,22 @@ def _sol_name(name: str) -> str:
 def _csv(result: Result) -> str:
     import csv
 
-    content, entries = document(result), certificate_entries(result)
+    entries = certificate_entries(result)
+    certified = "columns" if result.certificate and result.certificate.kind == "ray" else "rows"
     header = ["kind", "name", "value", "dual", "basis"]
     header += ["range_low", "range_high"] if result.ranging is not None else []
     header += ["certificate"] if entries else []
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(header)
-    for kind, key in (("column", "columns"), ("row", "rows")):
-        certified = (content["certificate"] or {}).get(key)
-        for name, entry in content[key].items():
-            value, dual, place, *ranges = entry.values()
-            cells = [kind, as_text(name), value, dual, place, *(ranges[0] if ranges else ())]
-            if entries:
-                cells.append(certified and certified.get(name, 0.0))
-            writer.writerow(cells)
+    for key, (names, fields) in tables(result).items():
+        values, duals, places, *ranges = fields.values()
+        cells: list[Iterable[Any]] = [[key.removesuffix("s")] * len(names), map(as_text, names)]
+        cells += [values, duals, places]
+        cells += [[pair[end] for pair in pairs] for pairs in ranges for end in (0, 1)]
+        if entries:
+            cells.append([entries.get(name, 0.0) if key == certified else None for name in names])
+        writer.writerows(zip(*cells, strict=True))
     return text.getvalue()
 
 
@@ -114,7 +112,7 @@ def _basis_lines(result: Result) -> Iterator[str]:
 
 _WRITERS: dict[str, Callable[[Result], str]] = {
     ".sol": _sol,
-    ".json": _json,
+    ".json": document_text,
     ".csv": _csv,
     ".bas": _bas,
 }

@@ -66,7 +66,7 @@ def test_certificates_come_back(result, tmp_path, extension, kind):
 
 def test_the_text_has_a_line_for_each_name_and_says_what_the_document_says(result):
     content = document(result)
-    text = document_text(content)
+    text = document_text(result)
     assert checked_document(text) == content
     assert text.isascii()
     assert sum(line.startswith('    "') for line in text.splitlines()) == 2 * len(NAMES)
@@ -75,7 +75,7 @@ def test_the_text_has_a_line_for_each_name_and_says_what_the_document_says(resul
 def test_numbers_that_are_not_finite_are_null(result):
     result.x[:3] = np.inf, np.nan, -0.0
     ranges = np.tile([-np.inf, 2.0], (len(NAMES), 1))
-    text = document_text(document(replace(result, gap=np.inf, ranging=Ranging(ranges, ranges))))
+    text = document_text(replace(result, gap=np.inf, ranging=Ranging(ranges, ranges)))
     content = checked_document(text)
     values = [entry["value"] for entry in content["columns"].values()]
     assert json.dumps([content["gap"], *values[:3]]) == "[null, null, null, 0.0]"
@@ -93,7 +93,7 @@ def test_a_fraction_of_any_length_is_written(result):
 def test_the_schema_refuses_a_document_that_lacks_its_evidence(result, change):
     Draft202012Validator.check_schema(SCHEMA)
     with pytest.raises(ValidationError):
-        checked_document(document_text(document(result) | change))
+        checked_document(json.dumps(document(result) | change))
 
 
 def test_csv_holds_no_formula_and_loses_nothing(result, tmp_path):
