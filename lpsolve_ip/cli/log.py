@@ -10,10 +10,17 @@ from .console import note, warn
 
 _SHOW_ALL_UNTIL = 100
 _LONGEST_SILENCE = 5.0  # seconds
-_HEADER = (
-    f"{'iter':>5} {'primal objective':>16} {'dual objective':>16} {'gap':>8} "
-    f"{'p.res':>7} {'d.res':>7} {'potential':>11} {'time':>7}"
-)
+# The title, width and style of each field. Together they fit in 80 columns.
+_COLUMNS = {
+    "iteration": ("iter", 5, "d"),
+    "primal_objective": ("primal obj", 14, "z.7e"),
+    "dual_objective": ("dual obj", 14, "z.7e"),
+    "gap": ("gap", 8, ".1e"),
+    "primal_residual": ("p.res", 7, "z.1e"),
+    "dual_residual": ("d.res", 7, "z.1e"),
+    "potential": ("potential", 10, "z.2f"),
+    "seconds": ("seconds", 7, ".2f"),
+}
 
 
 class Log(logging.Handler):
@@ -47,7 +54,7 @@ class Log(logging.Handler):
             return
         shown = self._shown
         if shown is None:
-            note(_HEADER)
+            note(" ".join(title.rjust(width) for title, width, _ in _COLUMNS.values()))
         elif record.phase != shown.phase:
             self.flush()
         elif self.level > logging.DEBUG and not _is_due(record, shown):
@@ -57,17 +64,8 @@ class Log(logging.Handler):
 
     def _show(self, record: TraceRecord) -> None:
         self._shown, self._held = record, None
-        fields = (
-            _field(record.primal_objective, 16, ".8e"),
-            _field(record.dual_objective, 16, ".8e"),
-            _field(record.gap, 8, ".1e"),
-            _field(record.primal_residual, 7, ".1e"),
-            _field(record.dual_residual, 7, ".1e"),
-            _field(record.potential, 11, ".6g"),
-            _field(record.seconds, 6, ".2f") + "s",
-        )
-        detail = f"  {record.kind}" if self.level <= logging.DEBUG else ""
-        note(f"{record.iteration:5} {' '.join(fields)}{detail}")
+        cells = [_cell(record, field) for field in _COLUMNS]
+        note(" ".join(cells) + (f"  {record.kind}" if self.level <= logging.DEBUG else ""))
 
 
 @contextmanager
@@ -99,5 +97,6 @@ def _is_due(record: TraceRecord, shown: TraceRecord) -> bool:
     )
 
 
-def _field(value: float | None, width: int, style: str) -> str:
-    return ("-" if value is None else format(value + 0.0, style)).rjust(width)
+def _cell(record: TraceRecord, field: str) -> str:
+    value, (_, width, style) = getattr(record, field), _COLUMNS[field]
+    return ("-" if value is None else format(value, style)).rjust(width)

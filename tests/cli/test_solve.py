@@ -17,6 +17,7 @@ def test_a_model_alone_is_solved_with_the_log_apart_from_the_answer(ipsolve):
     assert "lentils" in run.out
     assert all(word in run.err for word in ("potential", "gap", "6 columns"))
     assert "Status" not in run.err
+    assert max(len(line) for line in run.err.splitlines() if line.startswith(" ")) < 80
 
 
 def test_options_may_come_before_the_model_and_the_command_may_be_named(ipsolve):
