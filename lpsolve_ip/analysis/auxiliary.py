@@ -1,0 +1,40 @@
+"""Problems whose answers say why another problem has no optimum."""
+
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..problem import Problem
+from ..sparse import Mask
+
+Indices = NDArray[np.intp]
+
+
+def crossed(problem: Problem) -> Mask:
+    """The columns, and then the rows, whose bounds no value satisfies."""
+    lower, upper = problem.lower, problem.upper
+    return (lower > upper) | (lower == np.inf) | (upper == -np.inf)
+
+
+def constraints_of(problem: Problem, rows: Indices) -> tuple[Problem, Indices]:
+    """The given rows with the columns that they use and no objective; and those columns."""
+    matrix = problem.matrix.take_rows(rows)
+    columns = np.flatnonzero(np.diff(matrix.indptr))
+    part = Problem(
+        np.zeros(len(columns)),
+        matrix.take_columns(columns),
+        problem.column_lower[columns],
+        problem.column_upper[columns],
+        problem.row_lower[rows],
+        problem.row_upper[rows],
+    )
+    return part, columns
+
+
+def recession(problem: Problem) -> Problem:
+    """The problem over the directions that meet no bound: every finite bound becomes zero."""
+    sides = ("column_lower", "column_upper", "row_lower", "row_upper")
+    bounds = {side: getattr(problem, side) for side in sides}
+    cone = {side: np.where(np.isfinite(bound), 0.0, bound) for side, bound in bounds.items()}
+    return replace(problem, offset=0.0, **cone)

@@ -1,0 +1,120 @@
+"""The exact values and reduced costs of a basis, and the test that makes them a proof.
+
+If [A, -I]v = 0, v is within its bounds, and each entry of d = cost - [A, -I]ᵀy is zero unless v
+is on the bound that its sign leans on, then v is optimal. `is_optimal` tests just that, from the
+problem's own numbers, so the proof rests neither on floating point nor on how v and y were found.
+"""
+
+from functools import cached_property
+
+import numpy as np
+from flint import fmpq
+
+from ...budget import Budget
+from ...problem import Basis, Place, Solution
+from ..stopping import checkpoint
+from .elimination import SingularError
+from .factors import Factors
+from .rational import ZERO, Bound, Entries, RationalProblem, Scaled, dot
+
+
+class BasicSolution:
+    """The point of a basis. If that is singular, rows' activities replace some of its columns."""
+
+    def __init__(self, problem: RationalProblem, basis: Basis, budget: Budget) -> None:
+        self.problem, self.budget = problem, budget
+        self.basis = basis.copy()
+        while True:
+            try:
+                self._evaluate()
+                return
+            except SingularError as error:
+                self.basis[[self.basic[position] for position in error.columns]] = Place.LOWER
+                self.basis[problem.rounded.columns + np.array(error.rows)] = Place.BASIC
+
+    def _evaluate(self) -> None:
+        problem = self.problem
+        _move_to_existing_bounds(problem, self.basis)
+        self.basic: list[int] = np.flatnonzero(self.basis == Place.BASIC).tolist()
+        self.factors = Factors(problem, self.basic, self.budget)
+        sides = {Place.LOWER.value: problem.lower, Place.UPPER.value: problem.upper}
+        places = enumerate(self.basis.tolist())
+        self.values = self.completed({k: sides[at][k] or ZERO for k, at in places if at in sides})
+        self.duals = self.reduced(problem.cost)
+
+    def completed(self, nonbasic: Entries) -> Scaled:
+        """The v with [A, -I]v = 0 that has these nonbasic entries."""
+        vector = [nonbasic.get(variable, ZERO) for variable in range(len(self.basis))]
+        basic, scale = self.factors.solve([-value for value in self._times(vector)])
+        vector = [value * scale for value in vector]
+        for variable, value in zip(self.basic, basic, strict=True):
+            vector[variable] = value
+        return Scaled(vector, scale)
+
+    def reduced(self, cost: list[fmpq]) -> Scaled:
+        """cost - [A, -I]ᵀy, for the y that makes its basic entries zero."""
+        y, scale = self.factors.solve([cost[variable] for variable in self.basic], transposed=True)
+        entries = []
+        for value, column in zip(cost, self.problem.columns, strict=True):
+            checkpoint(self.budget)
+            entries.append(value * scale - dot(column, y))
+        return Scaled(entries, scale)
+
+    @cached_property
+    def room(self) -> tuple[list[Bound], list[Bound]]:
+        """How far each variable can fall and rise, times the scale of the values."""
+        (values, scale), lower, upper = self.values, self.problem.lower, self.problem.upper
+        return (
+            [None if b is None else v - b * scale for v, b in zip(values, lower, strict=True)],
+            [None if b is None else b * scale - v for v, b in zip(values, upper, strict=True)],
+        )
+
+    @cached_property
+    def primal_faults(self) -> Entries:
+        """The change that would bring each variable within its bounds, times the same scale."""
+        below, above = self.room
+        faults = {k: -room for k, room in enumerate(below) if room is not None and room < 0}
+        return faults | {k: room for k, room in enumerate(above) if room is not None and room < 0}
+
+    @cached_property
+    def dual_faults(self) -> Entries:
+        """The scaled reduced costs that lean on a bound which their variable is not on."""
+        below, above = self.room
+        return {
+            k: dual
+            for k, dual in enumerate(self.duals.entries)
+            if dual and (below if dual > 0 else above)[k] != ZERO
+        }
+
+    def is_optimal(self) -> bool:
+        if self.primal_faults or self.dual_faults:
+            return False
+        if any(self._times(self.values.entries)):
+            raise ArithmeticError("an exact solve does not satisfy its equations")
+        return True
+
+    def objective(self) -> fmpq:
+        costs = {k: cost for k, cost in enumerate(self.problem.cost) if cost}
+        return dot(costs, self.values.entries) / self.values.scale
+
+    def rounded(self) -> Solution:
+        first = self.problem.rounded.columns
+        return Solution(self.values.rounded()[:first], self.duals.rounded()[first:], self.basis)
+
+    def _times(self, vector: list[fmpq]) -> list[fmpq]:
+        product = [ZERO] * self.problem.rounded.rows
+        for column, factor in zip(self.problem.columns, vector, strict=True):
+            if factor:
+                checkpoint(self.budget)
+                for row, value in column.items():
+                    product[row] += value * factor
+        return product
+
+
+def _move_to_existing_bounds(problem: RationalProblem, basis: Basis) -> None:
+    has_lower, has_upper = np.isfinite(problem.rounded.lower), np.isfinite(problem.rounded.upper)
+    basis[:] = np.select(
+        [basis == Place.BASIC, has_upper & ((basis == Place.UPPER) | ~has_lower), has_lower],
+        [Place.BASIC, Place.UPPER, Place.LOWER],
+        Place.ZERO,
+    )

@@ -1,0 +1,102 @@
+"""From a nearly optimal basis to the exact verdict.
+
+Refinement goes first, for as long as it proposes new bases. Then the simplex method runs in
+rational arithmetic: the dual method until the basis is feasible, with wrong reduced costs shifted
+to zero, and the primal method from there. Both follow Bland's rule, so they end.
+"""
+
+import logging
+
+from flint import fmpq
+
+from ...budget import Budget
+from ...problem import Basis, Place, Status
+from .basic_solution import BasicSolution
+from .rational import ONE, ZERO, RationalProblem
+from .refinement import refined_basis
+
+logger = logging.getLogger(__name__)
+
+MOST_REFINEMENTS = 12
+
+
+def solve_exactly(
+    problem: RationalProblem, basis: Basis, budget: Budget
+) -> tuple[Status, BasicSolution]:
+    """Optimal, infeasible or unbounded, and the last basic solution. Bounds must not cross."""
+    point = _refined(BasicSolution(problem, basis, budget))
+    shifted = list(problem.cost)
+    if point.primal_faults:
+        for variable, dual in point.dual_faults.items():
+            if point.basis[variable] != Place.BASIC:
+                shifted[variable] -= dual / point.duals.scale
+    while not point.is_optimal():
+        following = _dual_pivot(point, shifted) if point.primal_faults else _primal_pivot(point)
+        if following is None:
+            return Status.INFEASIBLE if point.primal_faults else Status.UNBOUNDED, point
+        point = BasicSolution(problem, following, budget)
+        _log("an exact pivot", point)
+    return Status.OPTIMAL, point
+
+
+def _refined(point: BasicSolution) -> BasicSolution:
+    _log("the first basis", point)
+    seen = {point.basis.tobytes()}
+    while (point.primal_faults or point.dual_faults) and len(seen) <= MOST_REFINEMENTS:
+        basis = refined_basis(point)
+        if basis.tobytes() in seen:
+            break
+        seen.add(basis.tobytes())
+        point = BasicSolution(point.problem, basis, point.budget)
+        _log("refinement", point)
+    return point
+
+
+def _dual_pivot(point: BasicSolution, cost: list[fmpq]) -> Basis | None:
+    """Move the first infeasible variable to its bound. None if nothing can move it that way."""
+    leaving = min(point.primal_faults)
+    must_rise = point.primal_faults[leaving] > 0
+    goal = [ZERO] * len(cost)
+    goal[leaving] = ONE if must_rise else -ONE
+    duals = point.duals if cost == point.problem.cost else point.reduced(cost)
+    below, above = point.room
+    ratios = [
+        (abs(duals.entries[variable] / rate), variable)
+        for variable, rate in enumerate(point.reduced(goal).entries)
+        if rate and (above if rate > 0 else below)[variable] != ZERO
+    ]
+    return _exchanged(point, min(ratios)[1], leaving, not must_rise) if ratios else None
+
+
+def _primal_pivot(point: BasicSolution) -> Basis | None:
+    """Move the first variable that improves the objective. None if no bound stops it."""
+    entering = min(point.dual_faults)
+    edge = point.completed({entering: ONE if point.dual_faults[entering] < 0 else -ONE}).entries
+    below, above = point.room
+    ratios = [
+        (room / abs(rate), variable)
+        for variable, rate in enumerate(edge)
+        if rate and (room := (above if rate > 0 else below)[variable]) is not None
+    ]
+    if not ratios:
+        return None
+    leaving = min(ratios)[1]
+    return _exchanged(point, entering, leaving, edge[leaving] > 0)
+
+
+def _exchanged(point: BasicSolution, entering: int, leaving: int, at_upper: bool) -> Basis:
+    basis = point.basis.copy()
+    basis[entering] = Place.BASIC
+    basis[leaving] = Place.UPPER if at_upper else Place.LOWER
+    return basis
+
+
+def _log(step: str, point: BasicSolution) -> None:
+    logger.debug(
+        "exact: %s leaves %d primal and %d dual faults; denominators of %d and %d bits",
+        step,
+        len(point.primal_faults),
+        len(point.dual_faults),
+        point.values.scale.bit_length(),
+        point.duals.scale.bit_length(),
+    )

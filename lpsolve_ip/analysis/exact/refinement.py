@@ -1,0 +1,47 @@
+"""A better basis from the floating-point simplex, which is shown the faults under a magnifier.
+
+This is the iterative refinement of Gleixner, Steffy and Wolter (INFORMS J. Comput. 28, 2016). The
+origin moves to the exact basic solution, the reduced costs become the costs, and both are scaled
+until the worst faults have size 1. That problem has the same optimal bases, and one run of the
+simplex on it does the work of many exact pivots. What it returns is only a proposal.
+"""
+
+import numpy as np
+from flint import fmpq
+
+from ...problem import Basis, Place, Problem
+from ...sparse import Floats, unit_columns
+from ...vertex import Simplex
+from .basic_solution import BasicSolution
+from .rational import Bound, Entries, quotient
+
+FAR = 1e7
+"""After scaling, a bound further away is dropped and a larger cost is cut to this."""
+
+
+def refined_basis(point: BasicSolution) -> Basis:
+    original = point.problem.rounded
+    rows, size = original.rows, len(point.basis)
+    primal_unit = _worst(point.primal_faults, fmpq(point.values.scale) / 2**30)
+    dual_unit = _worst(point.dual_faults, fmpq(point.duals.scale) / 2**30)
+    below, above = (_magnified(room, primal_unit) for room in point.room)
+    cost = np.clip([quotient(dual, dual_unit) for dual in point.duals.entries], -FAR, FAR)
+    # The activities now have costs, so they become columns, and each row an equation.
+    matrix = original.matrix.beside(unit_columns(rows, np.arange(rows), -1.0))
+    magnified = Problem(cost, matrix, -below, above, np.zeros(rows), np.zeros(rows))
+    start = np.concatenate([point.basis, np.full(rows, Place.LOWER, dtype=np.int8)])
+    solution = Simplex(magnified, start).run(point.budget).solution
+    if solution is None or solution.basis is None:
+        return point.basis
+    basis = solution.basis[:size].copy()
+    basis[original.columns :][solution.basis[size:] == Place.BASIC] = Place.BASIC
+    return basis
+
+
+def _worst(faults: Entries, default: fmpq) -> fmpq:
+    return max(map(abs, faults.values()), default=default)
+
+
+def _magnified(room: list[Bound], unit: fmpq) -> Floats:
+    sizes = np.array([np.inf if value is None else quotient(value, unit) for value in room])
+    return np.where(sizes > FAR, np.inf, sizes)

@@ -1,0 +1,69 @@
+"""What `exact`, `conflict` and `ranging` add to a result. None of them changes its status."""
+
+import logging
+from dataclasses import replace
+
+import numpy as np
+
+from ..budget import Budget
+from ..errors import import_extra
+from ..model import as_problem
+from ..options import Options
+from ..problem import Status
+from ..result import Certificate, Result
+from .conflict import find_conflict, narrowed_ray
+from .ranging import ranges
+from .stopping import StoppedError
+
+logger = logging.getLogger(__name__)
+
+
+def with_extras(result: Result, options: Options, budget: Budget) -> Result:
+    """The result with each analysis that the options ask for, or a warning in its place."""
+    if options.exact:
+        result = _with_proof(result, budget)
+    if options.conflict:
+        result = _with_conflict(result, budget)
+    if options.ranging:
+        result = _with_ranges(result, budget)  # after the proof, which may change the basis
+    return result
+
+
+def _with_proof(result: Result, budget: Budget) -> Result:
+    import_extra("flint", "exact", "--exact")
+    from .exact import with_proof
+
+    logger.info("checking the answer in rational arithmetic")
+    result = with_proof(result, budget)
+    assert result.exact is not None
+    return result if result.exact.proved else _warned(result, f"not proved: {result.exact.reason}")
+
+
+def _with_conflict(result: Result, budget: Budget) -> Result:
+    certificate = result.certificate
+    if certificate is None:
+        return _warned(result, f"no conflict to show, since the status is {result.status}")
+    if certificate.kind == "ray" and certificate.vector is not None:
+        ray = narrowed_ray(as_problem(result.model), certificate.vector, budget)
+        return replace(result, certificate=Certificate("ray", ray))
+    logger.info("narrowing the certificate down to a conflict")
+    conflict = find_conflict(result.model, certificate.vector, budget)
+    result = replace(result, conflict=conflict)
+    if conflict.irreducible:
+        return result
+    cause = "the search was cut short" if budget.spent() else "some subsets were too close to call"
+    return _warned(result, f"the conflict may not be irreducible: {cause}")
+
+
+def _with_ranges(result: Result, budget: Budget) -> Result:
+    if result.status != Status.OPTIMAL or not result.vertex:
+        return _warned(result, "no ranges: they need an optimal vertex")
+    logger.info("ranging the costs and bounds")
+    try:
+        return replace(result, ranging=ranges(result, budget))
+    except (StoppedError, np.linalg.LinAlgError) as error:
+        return _warned(result, f"no ranges: {error}")
+
+
+def _warned(result: Result, warning: str) -> Result:
+    return replace(result, warnings=[*result.warnings, warning])
