@@ -147,6 +147,7 @@ def _refuse_misspelt_command(word: str) -> None:
 def _usage_message(error: click.ClickException) -> str:
     context = error.ctx if isinstance(error, click.UsageError) else None
     message = " ".join(error.format_message().split())
+    message += "" if message.endswith((".", "?", "?)")) else "."
     return f"{message} See {context.command_path if context else 'ipsolve'} --help."
 
 

@@ -12,6 +12,7 @@ from ..problem import Place, Status
 from . import other_solvers
 from .atomic import FilePath
 from .document import SCHEMA
+from .messages import quoted
 from .named import NamedCertificate, NamedSolution, number
 from .plain_text import read_text
 from .results import SOL_SIGNATURE, SOL_VERSION
@@ -68,6 +69,10 @@ def _line_reader(text: str, model: Model | None) -> Callable[[Iterable[str]], Na
         return lambda lines: other_solvers.glpk_numbered(lines, model)
     if re.match(r"[^\n]* - objective value ", start):
         return other_solvers.coin
+    # Plain names and values have no signature, so a model or a table would pass for broken ones.
+    first = re.search(r"^ *[^#\s].*", start, re.MULTILINE)
+    if first and not re.search(r"\s[-+]?(\.?\d|nan|inf)|^solution status:|^=", first[0], re.I):
+        raise InputError(f"this is not a solution, as it starts {quoted(first[0])}: {_GIVE}")
     return other_solvers.pairs
 
 

@@ -109,6 +109,8 @@ def test_packing_encoding_and_line_ends_do_not_matter(tmp_path):
     [
         ("", "empty", None),
         ("# nothing\n", "only comments", None),
+        ("NAME DIET\nROWS\n", "not a solution", None),
+        ("kind,name,value\n", "not a solution", None),
         ("x 1\n\ny\n", "a name and a value", 3),
         ("x 1\ny nan\n", "finite number", 2),
         ("x 1\nx 2\n", "given twice", 2),
