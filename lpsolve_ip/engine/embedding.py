@@ -143,7 +143,7 @@ class Embedding:
         tau, mu = point[self._second - 1], self._gap / max(self.pairs, 1)
         if len(self._free):
             diagonal[self._free] = FREE * mu / (tau * tau + point[self._free] ** 2)
-        floor = max(RESIDUAL_FLOOR * tau, GAPFLOOR * mu / tau)
+        floor = max(RESIDUAL_FLOOR * tau, GAPFLOOR * mu / max(tau, 1))
         self._tolerances = (
             SOLVE_ACCURACY * max(self.residuals[0], floor),
             SOLVE_ACCURACY * max(self.residuals[1], floor),
