@@ -295,6 +295,7 @@ cdef class LpScanner(Scanner):
         number ends it.
         """
         cdef int end
+        cdef unsigned char after
         term[0] = Term(CONSTANT, self.signs(), ABSENT)
         if self.number(term, True):
             if self.name_end() == self.at or (
@@ -303,12 +304,12 @@ cdef class LpScanner(Scanner):
                 return 0
         elif self.at_nonfinite():
             end = self.text.skip_blanks(self.name_end())
-            if not (
-                may_limit and lower_case(self.ahead) == c'i' and is_comparison(self.text.data[end])
-            ):
+            after = self.text.data[end]
+            if lower_case(self.ahead) == c'n' or not (is_operator(after) or ends_word(after)):
                 self.stop(EXPECTED_FINITE)
-            term.value *= INFINITY
-            return self.take(end)
+            if may_limit and is_comparison(after):
+                term.value *= INFINITY
+                return self.take(end)
         elif self.on_new_line() and self.colon_after_label():
             self.stop(EXPECTED_TERM)
         term.column = self.variable(EXPECTED_TERM)

@@ -107,9 +107,18 @@ cdef class MpsScanner(Scanner):
                 reading.fault, reading.culprit = FIELD_COUNT, self.whole_line
                 return True
             self.choose(reading)
-            if reading.fault:
+            if not reading.fault:
+                self.store(reading)
+            elif self.section == NO_DATA or not self.is_indented_comment():
                 return True
-            self.store(reading)
+
+    cdef bint is_indented_comment(self) except -1 nogil:
+        """Whether the first word is all * or $. Any other may be the name in a faulty line."""
+        cdef int at
+        for at in range(self.spans[0].start, self.spans[0].end):
+            if self.text.data[at] not in b"*$":
+                return False
+        return True
 
     cdef int split(self) except -1 nogil:
         """Find the words of the next line. Positions count characters, not UTF-8 bytes."""
@@ -137,6 +146,8 @@ cdef class MpsScanner(Scanner):
         cdef int k, field = 0, previous = ABSENT, slot = MOST_WORDS - 1
         for k in range(self.words):
             if self.places[k].start >= SEQUENCE_COLUMN:
+                if k + 1 < self.words:
+                    return ABSENT
                 break
             while self.places[k].start >= FIELD_ENDS[field]:
                 field += 1

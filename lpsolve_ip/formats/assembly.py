@@ -28,6 +28,8 @@ SAFE_INTEGER = 1e7
 # The bound types that set each side, with the value that they give if not their own.
 LOWER_BOUNDS = {_scan.FR: -np.inf, _scan.MI: -np.inf, _scan.BV: 0.0}
 UPPER_BOUNDS = {_scan.FR: np.inf, _scan.PL: np.inf, _scan.BV: 1.0}
+ROW_SIDES = {"row_lower": np.inf, "row_upper": -np.inf}
+"""With the value that no row can meet."""
 
 
 def among(codes: Ids, *wanted: int) -> Mask:
@@ -148,6 +150,8 @@ class Assembly:
                 run = slice(begin[k], end[k])
                 exact[k] = self._exact_sum(ids[run], values[run])
                 sums[k] = float(exact[k])
+        if field in ROW_SIDES:
+            sums[abs(sums) >= INFINITE_BOUND] *= np.inf
         noted = np.isfinite(sums)
         long = np.flatnonzero(noted & alone & (self.text[first] >= 0))
         if len(long) or exact:
@@ -249,9 +253,8 @@ class Assembly:
 
     def row_side(self, field: str, out: Floats, places: Ids, ids: Ids, values: Floats) -> Floats:
         """Like `fill`, for the rows' lower or upper bounds."""
-        impossible = np.inf if field == "row_lower" else -np.inf
+        impossible = ROW_SIDES[field]
         message = f"row {{row}} cannot meet a right-hand side of {impossible:+}: check its sign"
-        self.refuse(ids[values == impossible], message)
-        self.fill(field, out, places, ids, values)
-        out[out * np.sign(impossible) <= -INFINITE_BOUND] = -impossible
+        sums = self.fill(field, out, places, ids, values)[places]
+        self.refuse(ids[(sums == impossible) | np.isnan(sums)], message)
         return out

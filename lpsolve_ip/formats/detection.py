@@ -2,13 +2,14 @@
 
 import os
 import re
+from collections.abc import Iterator
 
 from ..errors import InputError
 from .messages import decode, quoted
 
 FORMATS = ("mps", "lp")
 PACKED_EXTENSIONS = {".gz": "gzip", ".bz2": "bz2", ".xz": "lzma"}
-LINES_SHOWN_BYTES = 400
+HEAD_BYTES = 1 << 20
 
 FIRST_LINE = re.compile(rb"(?m)^[ \t\f\v]*+([^\s*\\].{0,200})")
 MPS_START = re.compile(rb"(?i)(NAME|ROWS|OBJSENSE?|OBJNAME)(\s|:|$)")
@@ -22,7 +23,7 @@ OTHER_FILES = {
     rb"[{\[]\s*(\"|$)": "this is JSON, not a model: give an MPS or LP file",
     rb"[gb]\d \d+ \d+": "this is an AMPL .nl file: export the model as MPS or LP",
 }
-NETLIB_PACKED = re.compile(rb"(?m)^NAME.*\n( +\d+){8} *\n( +\d+){3} *\n")
+NETLIB_PACKED = re.compile(rb"NAME.*\n( +\d+){8} *\n( +\d+){3} *\n")
 
 
 def checked_format(format: str | None) -> str | None:
@@ -40,14 +41,27 @@ def split_extensions(path: str) -> tuple[str | None, str | None]:
     return extension[1:] if extension[1:] in FORMATS else None, packer
 
 
+def take_head(blocks: Iterator[bytes]) -> bytes:
+    """The first blocks, up to one that has more than comments if that comes soon."""
+    head = b""
+    for block in blocks:
+        head += block
+        if FIRST_LINE.search(block) or len(head) >= HEAD_BYTES:
+            break
+    return head
+
+
 def detect(head: bytes, path: str) -> str:
     """The format of a file that starts with these lines. Its name only breaks a tie."""
     found = FIRST_LINE.search(head)
-    if found is None:  # a block of nothing but comments
+    if found is None and len(head) < HEAD_BYTES:
+        state = "holds only comments" if head.strip() else "is empty"
+        raise InputError(f"the file {state}: check the step that should have written it")
+    if found is None:
         return "lp" if head.lstrip().startswith(b"\\") else "mps"
     line = found[1]
     if MPS_START.match(line):
-        if NETLIB_PACKED.match(head[found.start() :][:LINES_SHOWN_BYTES]):
+        if NETLIB_PACKED.match(head, found.start()):
             raise InputError(
                 "this is Netlib's packed form of MPS: expand it with Netlib's emps program, "
                 "or get the plain file with `ipsolve netlib fetch`"

@@ -6,4 +6,5 @@ NAMES = 20_000_000
 """Rows, and columns."""
 TERMS = 100_000_000
 """Coefficients, right-hand sides and bounds together."""
+SECTIONS = 10_000
 WARNINGS = 20

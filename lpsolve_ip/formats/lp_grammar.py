@@ -54,7 +54,7 @@ def other_dialect(line: str) -> str | None:
         )
     if re.search(r";(\s|$)", line) or line.lstrip().startswith("//"):
         return LP_SOLVE
-    if re.match(r"\s*(!|\w+\)\s)", line):
+    if re.match(r"\s*(!|\w+ ?\)\s)", line):
         return "this looks like LINDO's format, not CPLEX's: export the model as MPS"
     return None
 
@@ -77,7 +77,9 @@ def explain(scanner: _scan.LpScanner, expected: int, wanted: str = "") -> InputE
             return not_linear("quadratic terms", line)
     elif ahead.startswith(("->", "<->", "=>")) and expected == _scan.EXPECTED_ROW_END:
         return not_linear("indicator constraints", line)
-    elif expected == _scan.EXPECTED_FINITE or re.match(f"{DECIMAL_COMMA}|nan$", word, re.I):
+    elif expected == _scan.EXPECTED_FINITE or re.match(
+        rf"{DECIMAL_COMMA}|nan$|\d*\.\d*\.", word, re.I
+    ):
         number = re.match(DECIMAL_COMMA, word)
         return InputError(not_a_number(number[0] if number else word), line=line)
     advice = _advice(expected, behind, ahead)
@@ -90,9 +92,9 @@ def explain(scanner: _scan.LpScanner, expected: int, wanted: str = "") -> InputE
 
 def _starts_afresh(ahead: str, expected: int) -> bool:
     """Whether the fault is more likely that the line before was left unfinished."""
-    if expected in (_scan.EXPECTED_COMPARISON, _scan.EXPECTED_NUMBER, _scan.EXPECTED_TERM):
-        return bool(KEYWORD.match(ahead.encode()) or re.match(r"\S+\s*:", ahead))
-    return False
+    return expected != NO_EXPECTATION and bool(
+        KEYWORD.match(ahead.encode()) or re.match(r"\S+\s*:", ahead)
+    )
 
 
 def _advice(expected: int, behind: str, ahead: str) -> str:

@@ -8,10 +8,10 @@ import numpy as np
 from ..errors import InputError
 from ..model import Model, Sense
 from ..sparse import Floats
-from . import _scan
+from . import _scan, limits
 from .assembly import Assembly, Ids, among
 from .lp_grammar import KEYWORD, NO_EXPECTATION, NOT_LINEAR, explain
-from .messages import Warnings, decode, not_linear, quoted
+from .messages import Warnings, decode, not_linear, quoted, too_many_sections
 from .names import Namer
 
 SENSES: dict[str, Sense] = {"minimize": "minimize", "maximize": "maximize"}
@@ -74,13 +74,16 @@ class Outline:
         """Where a statement may begin, a keyword is one only if it cannot be a variable."""
         text = self.scanner.peek()
         found = KEYWORD.match(text)
-        if found is None or found.lastgroup in SENSES:
+        if found is None:
             return False
         word, rest = found[0], text[found.end() :]
         if len(word.split()) > 1:
             return True
         if GOES_ON_AS_A_STATEMENT.match(rest):
             return False
+        if self._section in SENSES:  # its next term, unless the objective is complete
+            labelled = self.scanner.behind().rstrip().endswith(b":")
+            return found.lastgroup in ("rows", "bounds", "end") and not labelled
         if self._section in ("general", "binary") and self.scanner.at_column():
             # Only the layout can tell: a keyword stands alone, and is written like the first.
             alone = not (self.scanner.behind() or rest.strip())
@@ -90,8 +93,11 @@ class Outline:
     def _open_section(self, wanted: str) -> str:
         text = self.scanner.peek()
         found = KEYWORD.match(text)
-        if found is None or (found.lastgroup in SENSES) == bool(self._section):
+        if found is None or not (self._section or found.lastgroup in SENSES):
             raise explain(self.scanner, NO_EXPECTATION, wanted)
+        if self._section and found.lastgroup in SENSES:
+            message = f"{quoted(text)} begins a second objective: a model has one objective"
+            raise InputError(message, line=self.scanner.line)
         if not self._section:
             self._lower_case = found[0].islower()
         self._section = str(found.lastgroup)
@@ -107,7 +113,7 @@ class Outline:
             raise not_linear("several objectives", scanner.line)
         scanner.read_section(_scan.OBJECTIVE, self._at_keyword)
         wanted = "+, - or Subject To"
-        while True:
+        for _ in range(limits.SECTIONS):
             ends_on_variable = scanner.at_column()
             section = self._open_section(wanted)
             wanted = "End"
@@ -118,6 +124,7 @@ class Outline:
                 scanner.read_section(STATEMENTS[section], self._at_keyword)
             elif scanner.peek() and not self._at_keyword():
                 raise not_linear(NOT_LINEAR[section], scanner.text.line)
+        raise too_many_sections(scanner.line)
 
     def _read_remainder(self, ends_on_variable: bool) -> None:
         text, line = self.scanner.peek(), self.scanner.line
@@ -185,14 +192,14 @@ def _name_rows(terms: Assembly, height: int, outline: Outline) -> str:
 def _check_column_names(terms: Assembly, columns: _scan.Names) -> None:
     """Some slips make valid names."""
     joined = columns.joined()
-    if joined.isascii() and b"/" not in joined:
+    if joined.isascii() and not re.search(rb"/|inf(inity)?\n", joined.lower()):
         return
     for column, name in enumerate(terms.column_names):
         if name[0] in "\u2013\u2014" or "\u2264" in name or "\u2265" in name:
             message = f"{quoted(name)} holds a typeset operator: write <=, >= and - in ASCII"
             raise InputError(message, line=columns.line_of(column))
-        if "/" in name and re.fullmatch(r"[^/]+/[\d.]+", name):
-            message = f"{quoted(name)} is read as the name of a variable, not as a quotient"
+        if re.fullmatch(r"(?i)[^/]+/[\d.]+|inf(inity)?", name):
+            message = f"{quoted(name)} is read as the name of a variable, not as arithmetic"
             terms.warnings.add(message, columns.line_of(column))
 
 

@@ -58,6 +58,11 @@ def not_linear(what: str, line: int) -> InputError:
     return InputError(f"{message} or use a solver for such models", line=line)
 
 
+def too_many_sections(line: int) -> InputError:
+    message = f"the file has more than {limits.SECTIONS:,} sections, which is the limit"
+    return InputError(message, line=line)
+
+
 class Warnings:
     """The first few warnings about a file."""
 

@@ -2,15 +2,24 @@
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
 
 from ..errors import InputError
 from ..model import Model, Sense
 from ..sparse import Floats
-from . import _scan
+from . import _scan, limits
 from .assembly import Assembly, Ids
-from .messages import Warnings, decode, not_a_number, not_linear, quoted, suggestion
+from .messages import (
+    Warnings,
+    decode,
+    not_a_number,
+    not_linear,
+    quoted,
+    suggestion,
+    too_many_sections,
+)
 
 DATA_SECTIONS = {
     "ROWS": _scan.ROWS_DATA,
@@ -39,6 +48,8 @@ LAYOUTS = {
     _scan.RANGES_DATA: "a set name, then one or two pairs of a row and a number",
     _scan.BOUNDS_DATA: "a type, a set name, a column and a number",
 }
+LOOKED_AT = 1000
+"""Lines after ENDATA."""
 BOUND_TYPES = range(_scan.BV, _scan.UP + 1)
 SENSES: dict[str, Sense] = {
     **dict.fromkeys(["MIN", "MINIMIZE", "MINIMISE", "MINIMUM"], "minimize"),
@@ -78,11 +89,15 @@ class Outline:
         return InputError(message, line=self._line)
 
     def read(self) -> None:
-        while self._section != "ENDATA":
+        for _ in range(limits.SECTIONS):
             found = self.scanner.other_line(self._data)
             if found is None:
                 raise self._error("the file ends without ENDATA: check that it was not cut short")
             self._take(decode(found[0]), found[1], decode(found[2]))
+            if self._section == "ENDATA":
+                break
+        else:
+            raise too_many_sections(self._line)
         if "ROWS" not in self._seen:
             raise self._error("the file has no ROWS section, so it holds no model")
         self._read_remainder()
@@ -99,7 +114,8 @@ class Outline:
         word, rest = _first_word(text)
         keyword = word.upper().rstrip(":")
         awaited = self._section in ("OBJSENSE", "OBJSENS", "OBJNAME")
-        if word.startswith(("*", "$")) and not (awaited and text[0].isspace()):
+        between_data = self._data == _scan.NO_DATA and self._section != "OBJNAME"
+        if text.startswith("*") or (between_data and word.startswith(("*", "$"))):
             if re.match(r"\*\s*SENSE\s*:\s*Max", text, re.IGNORECASE):
                 self._maximize_comment = self._line
         elif self._section == "OBJNAME" and (text[0].isspace() or keyword not in KEYWORDS):
@@ -122,7 +138,8 @@ class Outline:
             return True
         if text[0].isspace():
             return keyword == "OBJSENSE" and rest.upper() in SENSES
-        return keyword != self._section and (keyword not in DATA_SECTIONS or len(rest.split()) == 1)
+        one_word = len(rest.split(maxsplit=1)) == 1
+        return keyword not in (self._section, "NAME") and (one_word or keyword in NOT_LINEAR)
 
     def _set(self, value: str) -> None:
         if self._section == "NAME":
@@ -172,7 +189,7 @@ class Outline:
     def _read_remainder(self) -> None:
         """Some writers put a quadratic objective after ENDATA, and it must not be lost."""
         first = 0
-        while found := self.scanner.other_line(_scan.NO_DATA):
+        for found in islice(iter(lambda: self.scanner.other_line(_scan.NO_DATA), None), LOOKED_AT):
             keyword = _first_word(decode(found[0]))[0].upper()
             if keyword in NOT_LINEAR:
                 raise not_linear(f"{NOT_LINEAR[keyword]} ({keyword})", self._line)

@@ -45,9 +45,9 @@ def mps_lines(model: Model) -> Iterator[str]:
         yield from (_line("", owner, model.row_names[row], ranges[row][2]) for row in ranges)
     yield "BOUNDS"
     owner = namer.unused("BOUND")
-    bounds = texts["column_lower"], texts["column_upper"], model.integer.tolist()
-    for name, *column in zip(model.column_names, *bounds, strict=True):
-        yield from (_line(kind, owner, name, value) for kind, value in _bounds(*column))
+    bounds = map(_bounds, texts["column_lower"], texts["column_upper"], model.integer.tolist())
+    for name, lines in zip(model.column_names, bounds, strict=True):
+        yield from (_line(kind, owner, name, value) for kind, value in lines)
     yield "ENDATA"
 
 

@@ -6,7 +6,7 @@ from itertools import chain
 
 from ..errors import InputError
 from ..model import Model
-from .detection import checked_format, detect
+from .detection import checked_format, detect, take_head
 from .messages import Warnings
 from .portable import folded
 from .source import opened
@@ -25,10 +25,8 @@ def read_model(path: str, format: str | None) -> Model:
 
 
 def _parse(blocks: Iterator[bytes], path: str, format: str | None) -> Model:
-    head = next(blocks, b"")
-    if not head:
-        raise InputError("the file is empty: check the step that should have written it")
-    if (format or detect(head, path)) == "mps":
+    head = take_head(blocks)
+    if (format if format and head else detect(head, path)) == "mps":
         from .mps_reader import read_mps as reader
     else:
         from .lp_reader import read_lp as reader

@@ -1,0 +1,43 @@
+"""Small models for faults that users of other solvers have met. The answers are model-labelled."""
+
+import json
+from pathlib import Path
+
+import pytest
+
+from lpsolve_ip import InputError, read, solve
+from lpsolve_ip.model import as_problem, sign_of
+from lpsolve_ip.problem import Solution
+from tests.conditions import assert_optimal
+
+CASES = Path(__file__).parent / "cases"
+EXPECTED = json.loads((CASES / "expected.json").read_text(encoding="utf-8"))
+REFUSED = [name for name, expected in EXPECTED.items() if expected["status"] == "error"]
+
+
+def test_every_case_has_an_answer():
+    assert {path.name for path in CASES.iterdir()} == {*EXPECTED, "expected.json"}
+
+
+@pytest.mark.parametrize("name", REFUSED)
+def test_a_bad_file_is_refused(name):
+    with pytest.raises(InputError) as caught:
+        read(CASES / name)
+    assert caught.value.path == str(CASES / name)
+    if "line" in EXPECTED[name]:
+        assert caught.value.line == EXPECTED[name]["line"]
+
+
+@pytest.mark.parametrize("presolve", [True, False], ids=["presolve", "no presolve"])
+@pytest.mark.parametrize("name", [name for name in EXPECTED if name not in REFUSED])
+def test_a_model_gets_the_answer_that_its_author_meant(name, presolve):
+    expected, model = EXPECTED[name], read(CASES / name)
+    result = solve(model, presolve=presolve)
+    assert result.status == expected["status"], expected["why"]
+    if expected.get("warns"):
+        assert set(result.warnings) >= set(model.warnings) != set()
+    if result.status == "optimal":
+        assert result.objective == pytest.approx(expected["objective"], rel=1e-7, abs=1e-7)
+        assert result.vertex
+        solution = Solution(result.x, sign_of(model) * result.duals)
+        assert_optimal(as_problem(model), solution)
