@@ -2,6 +2,7 @@
 
 OUR_FAULT = 1
 BAD_INPUT = 2
+VIOLATED = 7  # by a solution that `verify` was given
 # What a shell reports for a program that SIGINT, or SIGPIPE, has ended.
 INTERRUPTED = 130
 CLOSED_PIPE = 141

@@ -1,0 +1,231 @@
+"""Check what a solution file claims against the model.
+
+Only the values x, the row duals y and a certificate are taken from the file; all else is computed
+from them and compared. Each error is divided by 1 plus the sizes of the terms behind it, row by
+row and column by column. Vectors run over the columns and then the rows.
+"""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+
+from ..errors import InputError
+from ..formats.named import NamedCertificate, NamedSolution
+from ..linalg.lu import Lu
+from ..model import Model, as_problem, sign_of
+from ..problem import Place, Status
+from ..sparse import Floats
+from .auxiliary import crossed
+from .certify import checked_farkas, checked_ray
+from .findings import Findings
+
+ROUNDING_LEVEL = 1e-9
+"""A reduced cost of this relative size leans on no bound, however distant the bound is."""
+
+
+def verify(
+    model: Model, claims: NamedSolution, *, tol: float, relax: bool, most_listed: int
+) -> Findings:
+    """Raises `InputError` if the file is not about this model, or holds nothing to check."""
+    findings = Findings(model, tol, most_listed)
+    certificate = claims.certificate
+    with np.errstate(all="ignore"):
+        if certificate is not None:
+            _check_certificate(findings, certificate, claims.status)
+        if claims.status == Status.INFEASIBLE or (certificate and certificate.kind != "ray"):
+            if certificate is None:
+                raise InputError(
+                    "the file says infeasible but holds no certificate, so there is nothing to "
+                    "check: solve the model with ipsolve to get one"
+                )
+        else:
+            _Point(findings, claims).check(relax)
+    return findings
+
+
+def _check_certificate(
+    findings: Findings, certificate: NamedCertificate, status: str | None
+) -> None:
+    model, problem = findings.model, as_problem(findings.model)
+    proves = Status.UNBOUNDED if certificate.kind == "ray" else Status.INFEASIBLE
+    findings.require("certificate", f"is not for the status {status}", status in (None, proves))
+    if certificate.kind == "crossed_bounds":
+        names = [*model.column_names, *model.row_names]
+        holds = any(names[k] == certificate.name for k in np.flatnonzero(crossed(problem)))
+        findings.require("certificate", f'the bounds of "{certificate.name}" do not cross', holds)
+        return
+    is_ray = certificate.kind == "ray"
+    kind, known = ("column", model.column_names) if is_ray else ("row", model.row_names)
+    findings.reject("names", "is not in the model", kind, _strangers(certificate.entries, known))
+    vector = _vector(certificate.entries, known, 0.0)
+    if (checked_ray if is_ray else checked_farkas)(problem, vector) is not None:
+        return
+    vector /= abs(vector).max(initial=0) or 1
+    if is_ray:
+        rates = np.concatenate([vector, problem.matrix @ vector])
+        wrong = np.isfinite(np.where(rates > 0, problem.upper, problem.lower))
+        fault, verdict = "the ray moves it towards a bound", "the ray does not prove unboundedness"
+    else:
+        rates = np.concatenate([-problem.matrix.transposed_times(vector), vector])
+        wrong = np.isinf(np.where(rates > 0, problem.lower, problem.upper))
+        fault, verdict = "its multiplier needs a bound", "the multipliers prove no infeasibility"
+    findings.require("certificate", verdict, holds=False)
+    findings.measure("certificate", fault, abs(rates) * wrong, rates, np.zeros(len(rates)))
+
+
+class _Point:
+    """The file's x with its activities, and the checks that start from them."""
+
+    def __init__(self, findings: Findings, claims: NamedSolution) -> None:
+        self.findings, self.claims = findings, claims
+        self.model = model = findings.model
+        self.problem = as_problem(model)
+        self.x = x = self._read_values()
+        self.values = np.concatenate([x, model.matrix @ x])
+        self.terms = np.concatenate([abs(x), abs(model.matrix) @ abs(x)])
+        self.objective = float(model.cost @ x + model.offset)
+
+    def check(self, relax: bool) -> None:
+        findings, claims, status = self.findings, self.claims, self.claims.status
+        self._check_feasibility()
+        if claims.activities:
+            stated = self._by_variable({}, claims.activities)
+            self._compare("activities", "the stated activity is wrong", stated, self.values)
+        self._check_objective()
+        whole = self.model.integer.any() and not relax
+        if whole:
+            self._check_integrality()
+        if status == Status.UNBOUNDED:
+            if claims.certificate is None:
+                findings.not_checked["unboundedness"] = "the file holds no ray"
+        elif status not in (None, Status.OPTIMAL):
+            findings.not_checked["optimality"] = f"the file's status is {status}"
+        elif whole:
+            findings.not_checked["optimality"] = "duals prove nothing about integer variables"
+        else:
+            self._check_duals()
+            self._check_basis()
+
+    def _read_values(self) -> Floats:
+        findings, claims, names = self.findings, self.claims, self.model.column_names
+        unknown = _strangers(claims.values, names)
+        if unknown and len(unknown) == len(claims.values):
+            raise InputError(
+                f'none of its names, such as "{unknown[0]}", is a column of the model: '
+                "give the model that was solved"
+            )
+        if names and not claims.values and not (claims.sparse and claims.objective is not None):
+            raise InputError("the file holds no values, so there is nothing to check")
+        findings.reject("names", "is not in the model", "column", unknown)
+        missing = [name for name in names if name not in claims.values]
+        if not claims.sparse:
+            findings.reject("names", "has no value in the file", "column", missing)
+        if missing:
+            findings.notes.append(f"columns left out of the file, and taken as 0: {len(missing):,}")
+        # Some solvers list the objective and other free rows, which a model does not keep.
+        rows = [*self.model.row_names, self.model.objective_name]
+        if extra := _strangers(claims.activities | claims.duals, rows):
+            findings.notes.append(f'rows not in the model, such as "{extra[0]}": {len(extra):,}')
+        return _vector(claims.values, names, 0.0)
+
+    def _check_feasibility(self) -> None:
+        values, lower, upper = self.values, self.problem.lower, self.problem.upper
+        for fault, bound, excess in (
+            ("below its lower bound", lower, lower - values),
+            ("above its upper bound", upper, values - upper),
+        ):
+            errors = np.maximum(excess, 0) / (1 + self.terms)
+            self.findings.measure("feasibility", fault, errors, values, bound)
+
+    def _check_objective(self) -> None:
+        stated, actual = self.claims.objective, self.objective
+        if stated is None:
+            self.findings.not_checked["objective"] = "the file states none"
+            return
+        error = abs(stated - actual) / (1 + abs(self.model.cost) @ abs(self.x) + abs(actual))
+        self.findings.compare("objective", "the stated objective is wrong", stated, actual, error)
+
+    def _check_integrality(self) -> None:
+        nearest = np.round(self.x)
+        errors = abs(self.x - nearest) * self.model.integer
+        self.findings.measure("integrality", "not a whole number", errors, self.x, nearest)
+        if self.findings.checks["integrality"].violations:
+            self.findings.notes.append("--relax checks a solution of the LP relaxation")
+
+    def _check_duals(self) -> None:
+        findings, claims, model = self.findings, self.claims, self.model
+        y = _vector(
+            claims.duals, model.row_names, 0.0 if claims.sparse and claims.duals else np.nan
+        )
+        if np.isnan(y).any():
+            extent = "lacks some rows'" if claims.duals else "holds no row"
+            findings.not_checked["optimality"] = f"the file {extent} duals"
+            return
+        duals = np.concatenate([model.cost - model.matrix.transposed_times(y), y])
+        terms = abs(model.cost) + abs(model.matrix).transposed_times(abs(y))
+        terms = np.concatenate([terms, abs(y)])
+        if claims.reduced_costs:
+            stated = self._by_variable(claims.reduced_costs, {})
+            self._compare("reduced_costs", "the stated reduced cost is wrong", stated, duals, terms)
+        self._check_optimality(duals, terms)
+
+    def _check_optimality(self, duals: Floats, dual_terms: Floats) -> None:
+        """Each dual must lean on a bound that exists, and its variable must be on that bound."""
+        findings, problem, tol = self.findings, self.problem, self.findings.tol
+        bounds = np.where(sign_of(self.model) * duals > 0, problem.lower, problem.upper)
+        finite, zeros = np.isfinite(bounds), np.zeros(len(duals))
+        strengths = abs(duals) / (1 + dual_terms)
+        findings.measure(
+            "optimality", "its dual has the wrong sign", strengths * ~finite, duals, zeros
+        )
+
+        # A term of the gap is not counted if the file's rounding explains either of its factors.
+        distances = np.where(finite, abs(self.values - bounds), 0.0)
+        real = (abs(duals) > tol * dual_terms) & (strengths > min(tol, ROUNDING_LEVEL))
+        gaps = abs(duals) * distances * (real & (distances > tol * self.terms))
+        errors = gaps / (1 + abs(self.objective))
+        fault = "has a dual but is off its bound"
+        findings.measure("optimality", fault, errors, self.values, bounds)
+        if not findings.checks["optimality"].violations:
+            findings.compare("optimality", "there is a duality gap", gaps.sum(), 0, errors.sum())
+
+    def _check_basis(self) -> None:
+        findings, problem = self.findings, self.problem
+        places = self._by_variable(self.claims.column_basis, self.claims.row_basis)
+        if np.isnan(places).any():
+            extent = "none" if np.isnan(places).all() else "only part of one"
+            findings.not_checked["basis"] = f"the file holds {extent}"
+            return
+        sides = [places == side for side in (Place.LOWER, Place.UPPER, Place.ZERO)]
+        held_at = np.select(sides, [problem.lower, problem.upper, 0.0], self.values)
+        errors = abs(self.values - held_at) / (1 + self.terms)
+        findings.measure("basis", "nonbasic but off its bound", errors, self.values, held_at)
+        basic = np.flatnonzero(places == Place.BASIC)
+        if len(basic) != problem.rows:
+            fault = f"{len(basic):,} variables are basic, for {problem.rows:,} rows"
+            findings.require("basis", fault, holds=False)
+            return
+        try:
+            Lu(problem.matrix, basic)
+        except np.linalg.LinAlgError:
+            findings.require("basis", "the basis is singular", holds=False)
+
+    def _compare(
+        self, check: str, fault: str, stated: Floats, actual: Floats, terms: Floats | None = None
+    ) -> None:
+        """NaN in `stated` marks what the file leaves out."""
+        errors = abs(stated - actual) / (1 + (self.terms if terms is None else terms))
+        self.findings.measure(check, fault, np.where(np.isnan(stated), 0, errors), stated, actual)
+
+    def _by_variable(self, columns: Mapping[str, float], rows: Mapping[str, float]) -> Floats:
+        parts = (columns, self.model.column_names), (rows, self.model.row_names)
+        return np.concatenate([_vector(entries, names, np.nan) for entries, names in parts])
+
+
+def _vector(entries: Mapping[str, float], names: Sequence[str], default: float) -> Floats:
+    return np.array([entries.get(name, default) for name in names], dtype=np.float64)
+
+
+def _strangers(entries: Mapping[str, float], names: Sequence[str]) -> list[str]:
+    known = set(names)
+    return [name for name in entries if name not in known]
