@@ -26,7 +26,7 @@ _TYPES: dict[str, Any] = {
     for field in fields(Row)
 }
 _TEXT_FIELDS = {field.name for field in fields(Row) if field.type in (str, str | None)}
-_JSON_START, _CSV_START = b'{"schema"', b"schema,"
+_JSON_START, _CSV_START = b'{"schema": %d, "problem"' % SCHEMA, b"schema,problem,"
 
 
 def read_rows(path: str) -> list[Row]:
@@ -107,7 +107,7 @@ class _Contents:
     def _add(self, line: str, whole: bool, path: str, number: int) -> None:
         if not line.strip():
             return
-        if number == 1 and whole and line.encode().startswith(_CSV_START):
+        if number == 1 and whole and line.startswith("schema,"):
             self.header = next(csv.reader([line]))
             if not {"problem", "solver", "status", "sha256"} <= set(self.header):
                 raise ValueError("some other table")
