@@ -29,7 +29,7 @@ def run_all(tasks: Sequence[Task], address: str, jobs: int | None) -> Generator[
     """Yield rows as they are finished, with at most `jobs` tasks on the cluster at a time."""
     distributed = import_extra("distributed", "cluster", "--scheduler")
     try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
+        client = distributed.Client(address, timeout=CONNECT_SECONDS)
     except (OSError, ValueError) as error:
         message = f'no Dask scheduler answers at "{address}": give one as tcp://HOST:PORT'
         raise InputError(message) from error

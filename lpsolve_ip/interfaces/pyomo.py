@@ -76,10 +76,10 @@ class Ipsolve(SolverBase):
         options |= config.solver_options.value()
         StaleFlagManager.mark_all_as_stale()
         timer = results.timing_info.timer = config.timer or HierarchicalTimer()
-        with timer.context("translate"):
-            translation = _Translation(model, config.symbolic_solver_labels)
-        with timer.context("solve"):
-            result = self.result = solve_for_library(translation.model, options, config.tee)
+        translation = _Translation(model, config.symbolic_solver_labels)
+        timer.start("solve")
+        result = self.result = solve_for_library(translation.model, options, config.tee)
+        timer.stop("solve")
 
         results.solver_name, results.solver_version = self.name, self.version()
         results.solver_config = config

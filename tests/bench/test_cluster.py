@@ -17,8 +17,10 @@ ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "
 
 
 @pytest.fixture
-def dask(tmp_path, mischief):
+def dask(tmp_path, mischief, monkeypatch):
     """The scheduler's address and process, and the processes of two workers by pid."""
+    monkeypatch.setenv("DASK_TEMPORARY_DIRECTORY", str(tmp_path))
+    monkeypatch.setattr(cluster, "CONNECT_SECONDS", 5)
     contact = tmp_path / "scheduler.json"
     with ExitStack() as stack:
 
@@ -31,12 +33,14 @@ def dask(tmp_path, mischief):
         scheduler = start("scheduler", "--port", "0", "--scheduler-file", contact)
         wait_until(lambda: contact.exists() and contact.read_text().endswith("}"))
         address = json.loads(contact.read_text())["address"]
-        options = [address, "--no-nanny", "--nthreads", "1", "--local-directory", tmp_path]
+        options = [address, "--no-nanny", "--nthreads", "1"]
         workers = [start("worker", *options) for _ in range(2)]
         yield address, scheduler, {worker.pid: worker for worker in workers}
 
 
-def test_a_killed_worker_or_scheduler_loses_no_row_and_doubles_none(ipsolve, models, mischief, dask):
+def test_a_killed_worker_or_scheduler_loses_no_row_and_doubles_none(
+    ipsolve, models, mischief, dask
+):
     address, scheduler, workers = dask
     names = ["a", "b", "hang-once", "y", "z"]
     folder = models(*names)

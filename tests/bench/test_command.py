@@ -76,7 +76,9 @@ def test_short_solves_are_repeated_so_that_imports_are_not_timed(ipsolve, models
     assert "shifted" in err
 
 
-@pytest.mark.parametrize(("sign", "output"), [(signal.SIGINT, "a.csv"), (signal.SIGKILL, "a.jsonl")])
+@pytest.mark.parametrize(
+    ("sign", "output"), [(signal.SIGINT, "a.csv"), (signal.SIGKILL, "a.jsonl")]
+)
 def test_a_stopped_run_leaves_no_process_and_resumes(bench, models, mischief, sign, output):
     folder = models("first", "hang-once")
     command = [sys.executable, "-m", "lpsolve_ip", "bench", folder, "-o", output]
@@ -100,7 +102,9 @@ def _default_interrupts():
 def test_folders_are_searched_and_a_model_is_known_by_its_text(models, tmp_path):
     folder = models("plain")
     (folder / "more").mkdir()
-    (folder / "more" / "v1.2.MPS.gz").write_bytes(gzip.compress((folder / "plain.mps").read_bytes()))
+    (folder / "more" / "v1.2.MPS.gz").write_bytes(
+        gzip.compress((folder / "plain.mps").read_bytes())
+    )
     (folder / "notes.txt").write_text("not a model")
     packed, plain = plan.model_files([str(folder), str(folder / "plain.mps")], tmp_path)
     assert (packed.name, plain.name) == ("v1.2", "plain")

@@ -18,10 +18,12 @@ def plan(sense=pyo.minimize):
     m.y = pyo.Var(within=pyo.NonNegativeReals)
     m.z = pyo.Var()
     m.w = pyo.Var(bounds=(1, None))
-    m.fixed = pyo.Var(within=pyo.Integers)
+    m.fixed = pyo.Var()
     m.fixed.fix(2)
     m.size = pyo.Param(initialize=11, mutable=True)
-    m.cost = pyo.Objective(expr=sense * (-4 * m.x - 2 * m.y + 1.5 * m.z + 3 * m.w + 7), sense=sense)
+    m.cost = pyo.Objective(
+        expr=int(sense) * (-4 * m.x - 2 * m.y + 1.5 * m.z + 3 * m.w + 7), sense=sense
+    )
     m.capacity = pyo.Constraint(expr=pyo.inequality(2, m.x + m.fixed * m.y + m.w, m.size))
     m.part = pyo.Block()
     m.part.link = pyo.Constraint(expr=m.z >= m.y - 1)

@@ -1,0 +1,107 @@
+"""Show how time and memory follow the factor on one family of models as it grows.
+
+    python benchmarks/scaling.py [--sizes 1,10,100] [options of ipsolve bench]
+
+The family plans production over many periods. Products are made from each other on shared
+machines, and stock links each period to the next, so the matrix is a staircase and a good
+ordering keeps the factor linear in the periods. Size 100 has over a million nonzeros.
+
+If nothing in the solver grows faster than the factor, the last two columns do not rise with
+the size. Memory is counted above the peak for a plan of a single period.
+"""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import scipy.sparse as sp
+from beside_highs import bench, print_machine, print_table
+
+from lpsolve_ip import Model, write
+from lpsolve_ip.bench.record import Row
+
+PRODUCTS, MACHINES, PERIODS = 60, 20, 18
+PARTS_A_PRODUCT, MACHINES_A_PRODUCT = 2, 4
+SEASON = 12  # periods
+
+
+def factory(rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+    """What making one unit of each product adds to stocks, and the hours that it takes."""
+    yields, hours = np.eye(PRODUCTS), np.zeros((MACHINES, PRODUCTS))
+    for product in range(PRODUCTS):
+        parts = rng.choice(product, min(product, PARTS_A_PRODUCT), replace=False)
+        yields[parts, product] = -rng.uniform(0.1, 0.4, len(parts))
+        machines = rng.choice(MACHINES, MACHINES_A_PRODUCT, replace=False)
+        hours[machines, product] = rng.uniform(0.5, 2, MACHINES_A_PRODUCT)
+    return yields, hours
+
+
+def production_plan(periods: int) -> Model:
+    """A period's columns are make, store, buy and overtime; its rows balance, hours and space."""
+    rng = np.random.default_rng(0)
+    yields, hours = factory(rng)
+    each, volumes = sp.eye_array(PRODUCTS), rng.uniform(0.5, 1.5, (1, PRODUCTS))
+    period = sp.block_array(
+        [
+            [yields, -each, each, None],
+            [hours, None, None, -sp.eye_array(MACHINES)],
+            [None, volumes, None, None],
+        ]
+    )
+    stock = np.arange(PRODUCTS)
+    carried = sp.coo_array((np.ones(PRODUCTS), (stock, PRODUCTS + stock)), shape=period.shape)
+    matrix = sp.kron(sp.eye_array(periods), period, format="coo")
+    matrix += sp.kron(sp.eye_array(periods, k=-1), carried, format="coo")
+
+    season = 1 + 0.5 * np.sin(2 * np.pi * np.arange(periods) / SEASON)
+    demand = season[:, None] * rng.uniform(5, 15, (periods, PRODUCTS))
+    usual_hours = hours @ np.linalg.solve(yields, demand.mean(axis=0))
+    limits = np.tile(np.r_[usual_hours, 20 * PRODUCTS], (periods, 1))
+    prices = np.repeat([4, 0.2, 60, 3], [PRODUCTS, PRODUCTS, PRODUCTS, MACHINES])
+    most = np.r_[np.full(3 * PRODUCTS, np.inf), 0.2 * usual_hours]
+    return Model.from_arrays(
+        np.ravel(prices * rng.uniform(0.8, 1.2, (periods, len(prices)))),
+        matrix,
+        row_lower=np.ravel(np.c_[demand, np.full_like(limits, -np.inf)]),
+        row_upper=np.ravel(np.c_[demand, limits]),
+        column_upper=np.tile(most, periods),
+        name=f"plan-{periods}",
+    )
+
+
+def cells(row: Row, base: Row) -> list[object]:
+    start = [row.problem, row.solver, row.status, f"{row.nonzeros or 0:,}", row.iterations]
+    start += [f"{row.seconds or 0:.3f}", f"{(row.peak_bytes or 0) / 1e6:.0f}"]
+    if not (row.solved and row.factor_flops):
+        return start + ["-"] * 5
+    stages = (row.presolve_seconds, row.interior_seconds, row.vertex_seconds)
+    return [
+        *start,
+        " + ".join(f"{seconds or 0:.3f}" for seconds in stages),
+        *(f"{row.factor_nonzeros:,}", f"{row.factor_flops / 1e6:.1f}"),
+        f"{1e9 * row.seconds / (row.iterations * row.factor_flops):.2f}",
+        f"{(row.peak_bytes - base.peak_bytes) / row.factor_nonzeros:.0f}",
+    ]
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__.splitlines()[0], allow_abbrev=False)
+    parser.add_argument("--sizes", default="1,10,100", help=f"multiples of {PERIODS} periods")
+    arguments, passed_on = parser.parse_known_args()
+    lengths = [1, *(PERIODS * int(size) for size in arguments.sizes.split(","))]
+    with tempfile.TemporaryDirectory() as folder:
+        paths = [str(Path(folder, f"plan-{periods}.mps")) for periods in lengths]
+        for periods, path in zip(lengths, paths, strict=True):
+            write(production_plan(periods), path)
+        rows = bench([*paths, *passed_on])
+    bases = {row.solver: row for row in rows if row.problem == "plan-1"}
+    header = ["model", "solver", "status", "nonzeros", "iterations", "seconds", "peak MB"]
+    header += ["presolve + interior + vertex", "factor nonzeros", "Mflop"]
+    header += ["ns a flop", "bytes a factor nonzero"]
+    print_machine(rows[0])
+    print_table(header, [cells(row, bases[row.solver]) for row in rows[len(bases) :]])
+
+
+if __name__ == "__main__":
+    main()
