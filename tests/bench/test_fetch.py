@@ -78,7 +78,7 @@ def test_the_checksums_match_the_public_files(data):
 def test_list_shows_the_answers_and_refuses_an_unknown_name(ipsolve):
     code, out, _ = ipsolve("netlib", "list", "tiny", "--data", "nowhere")
     assert code == 0
-    assert out.splitlines()[2].split() == ["afiro", "netlib", "27", "32", "83", "optimal", "-464.7531429", "no"]
+    assert " ".join(out.splitlines()[2].split()) == "afiro netlib 27 32 83 optimal -464.7531429 no"
     assert ipsolve("netlib", "list", "huge")[0] == 2
 
 
