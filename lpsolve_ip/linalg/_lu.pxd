@@ -12,6 +12,7 @@ cdef struct Span:
     int start
     int count
     int room
+    int fresh  # the count before any update
 
 
 cdef struct Lists:  # sparse vectors that can grow, in one pool
@@ -47,9 +48,8 @@ cdef class Factors:
     cdef int* row_of_slot
     cdef int* slot_of_variable
     cdef int* variable_of_slot
-    cdef int* replaced_slot
     cdef double* inverse_pivot
-    cdef Lists lower_columns, lower_rows, upper_columns, upper_rows, etas
+    cdef Lists lower_columns, lower_rows, upper_columns, upper_rows
 
     # The vector being solved for: zero between solves.
     cdef double* work
@@ -60,7 +60,7 @@ cdef class Factors:
 
     cdef Packed spike, eta, whole
     cdef int eta_variable
-    cdef double effort, factor_effort, update_effort, added_entries, factor_entries
+    cdef double effort, factor_effort, update_effort
 
     cdef int select(
         self, const int* candidates, int count, double threshold, double smallest
@@ -68,6 +68,7 @@ cdef class Factors:
     cdef void solve(self, const Packed* right, Packed* out, double tiny) noexcept nogil
     cdef void solve_transposed(self, const Packed* right, Packed* out, double tiny) noexcept nogil
     cdef void solve_entering(self, int variable, Packed* out) noexcept nogil
+    cdef void prepare_entering(self, int variable) noexcept nogil
     cdef void solve_leaving(self, int variable, Packed* out) noexcept nogil
     cdef double update_error(self, int leaving, double pivot) noexcept nogil
     cdef int update(self, int leaving, int entering) except -1 nogil

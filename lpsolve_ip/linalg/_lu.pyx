@@ -2,9 +2,8 @@
 
 Pivots are numbered in the order taken. In these numbers, the slots, L and U are triangular as
 they stand. Update k retires the slot of the leaving variable and opens slot m + k for the
-entering one. It adds one column to U, and one row operation (an eta) to R:
-
-    R L⁻¹ B = U.
+entering one. U gains that column, and L gains a row that moves the retired row of U to the new
+slot and clears it. So L and U grow to order m + k, and an update needs no solve of its own kind.
 
 Nothing is deleted: a retired slot has an inverse pivot of zero, so whatever a solve sends there
 vanishes. Solves visit only the slots that they reach, through a two-level bitmap, and fall back
@@ -33,13 +32,16 @@ cdef double TINY = 1e-14  # smaller entries of a scaled vector are rounding erro
 cdef double SPARSE_SHARE = 0.15  # of the slots: the effort after which a solve stops marking
 cdef double EFFORT_PER_ENTRY = 12  # of a factorisation, in multiplications of a solve
 cdef double EFFORT_PER_ROW = 30
+cdef double EFFORT_PER_VARIABLE = 5  # which the caller spends after a factorisation
 
 cdef enum:
+    EFFORT_PER_SLOT = 6  # that a solve visits
     FEWEST_UPDATES = 100  # that there is room for
-    MOST_UPDATES = 5000
+    MOST_UPDATES = 10000
 
 include "_lu_storage.pxi"
 include "_lu_eliminate.pxi"
+include "_lu_nucleus.pxi"
 include "_lu_dense.pxi"
 
 
@@ -58,7 +60,7 @@ cdef class Factors:
         cdef int rows = row_factors.shape[0], columns = column_factors.shape[0]
         cdef int j, k, used = 0
         self.rows, self.variables = rows, rows + columns
-        self.max_updates = min(FEWEST_UPDATES + rows // 8, MOST_UPDATES)
+        self.max_updates = min(FEWEST_UPDATES + rows // 4, MOST_UPDATES)
         self.arena = Arena()
         allocate(self, data.shape[0] + rows)
         with nogil:
@@ -77,7 +79,6 @@ cdef class Factors:
         free_lists(&self.lower_rows)
         free_lists(&self.upper_columns)
         free_lists(&self.upper_rows)
-        free_lists(&self.etas)
 
     def factorise(self, const int[::1] candidates, double threshold, double smallest):
         """Factorise as `select` does, and return the basic variables."""
@@ -125,7 +126,7 @@ cdef class Factors:
             elimination = Elimination(self, count, threshold, smallest)
             elimination.candidates = candidates
             with nogil:
-                self.lower_columns.used = self.upper_rows.used = self.etas.used = 0
+                self.lower_columns.used = self.upper_rows.used = 0
                 eliminate(elimination)
                 complete(self, elimination)
             return elimination.pivots
@@ -133,37 +134,32 @@ cdef class Factors:
     cdef void solve(self, const Packed* right, Packed* out, double tiny) noexcept nogil:
         """B⁻¹·right, from rows to variables. The two vectors may be the same."""
         load(self, right, self.slot_of_row)
-        solve_lower(self, tiny)
-        sweep(self, &self.upper_columns, self.inverse_pivot, False, tiny)
-        unload(self, out, self.variable_of_slot)
+        sweep(self, &self.lower_columns, NULL, True, tiny)
+        finish_solve(self, out, tiny)
 
     cdef void solve_transposed(self, const Packed* right, Packed* out, double tiny) noexcept nogil:
         """B⁻ᵀ·right, from basic variables to rows. The two vectors may be the same."""
         load(self, right, self.slot_of_variable)
         sweep(self, &self.upper_rows, self.inverse_pivot, True, tiny)
-        solve_lower_transposed(self, tiny)
-        unload(self, out, self.row_of_slot)
+        finish_transposed_solve(self, out, tiny)
 
     cdef void solve_entering(self, int variable, Packed* out) noexcept nogil:
         """B⁻¹ times a variable's column, which becomes the one that `update` brings in."""
-        cdef int first = self.start[variable]
-        cdef Packed column = Packed(
-            self.start[variable + 1] - first, self.index + first, self.value + first
-        )
-        load(self, &column, self.slot_of_row)
-        solve_lower(self, TINY)
-        remember(self, &self.spike)
-        sweep(self, &self.upper_columns, self.inverse_pivot, False, TINY)
-        unload(self, out, self.variable_of_slot)
+        find_spike(self, variable)
+        finish_solve(self, out, TINY)
+
+    cdef void prepare_entering(self, int variable) noexcept nogil:
+        """The half of `solve_entering` that `update` needs."""
+        find_spike(self, variable)
+        clear(self)
 
     cdef void solve_leaving(self, int variable, Packed* out) noexcept nogil:
         """A basic variable's row of B⁻¹."""
         find_eta(self, variable)
-        solve_lower_transposed(self, TINY)
-        unload(self, out, self.row_of_slot)
+        finish_transposed_solve(self, out, TINY)
 
     cdef double update_error(self, int leaving, double pivot) noexcept nogil:
-        """Compute again, by row, the pivot that `solve_entering` gave: the relative difference."""
+        """The relative difference between a pivot of the tableau and the one an update has."""
         cdef int k
         cdef double again = 0
         if self.eta_variable != leaving:
@@ -172,8 +168,7 @@ cdef class Factors:
             load(self, &self.eta, NULL)
         for k in range(self.spike.count):
             again += self.spike.value[k] * self.work[self.spike.index[k]]
-        for k in range(self.count):
-            self.work[self.pattern[k]] = 0
+        clear(self)
         cdef int slot = self.slot_of_variable[leaving]
         self.inverse_pivot[self.rows + self.updates] = self.inverse_pivot[slot] / again
         return fabs(again - pivot) / fabs(pivot)
@@ -181,27 +176,13 @@ cdef class Factors:
     cdef int update(self, int leaving, int entering) except -1 nogil:
         """Exchange two variables, after `update_error` and only while the factors are not stale."""
         cdef int old = self.slot_of_variable[leaving], new = self.rows + self.updates
-        cdef int k, slot
         cdef double old_pivot = 1 / self.inverse_pivot[old]
-        open_list(&self.etas, self.updates, self.eta.count)
-        for k in range(self.eta.count):
-            if self.eta.index[k] != old:
-                append(&self.etas, self.updates, self.eta.index[k], self.eta.value[k] * old_pivot)
-        close_list(&self.etas, self.updates)
-        open_list(&self.upper_columns, new, self.spike.count)
-        open_list(&self.upper_rows, new, 0)
-        for k in range(self.spike.count):
-            slot = self.spike.index[k]
-            if slot != old:
-                if self.upper_rows.span[slot].count == self.upper_rows.span[slot].room:
-                    make_room(&self.upper_rows, slot, 1)
-                append(&self.upper_rows, slot, new, self.spike.value[k])
-                append(&self.upper_columns, new, slot, self.spike.value[k])
         self.inverse_pivot[old] = 0
-        self.replaced_slot[self.updates] = old
+        border(&self.lower_rows, &self.lower_columns, new, &self.eta, -old_pivot)
+        drop_retired(self, &self.spike)
+        border(&self.upper_columns, &self.upper_rows, new, &self.spike, 1)
         self.slot_of_variable[entering], self.variable_of_slot[new] = new, entering
         self.updates += 1
-        self.added_entries += self.spike.count
         self.eta_variable = -1
         return 0
 
@@ -219,7 +200,6 @@ cdef int allocate(Factors f, Py_ssize_t entries) except -1:
     f.row_of_slot = f.arena.ints(f.rows)
     f.slot_of_variable = f.arena.ints(f.variables)
     f.variable_of_slot = f.arena.ints(slots)
-    f.replaced_slot = f.arena.ints(f.max_updates)
     f.inverse_pivot = f.arena.doubles(slots)
     f.work = f.arena.doubles(slots)
     f.pattern = f.arena.ints(slots)
@@ -231,8 +211,7 @@ cdef int allocate(Factors f, Py_ssize_t entries) except -1:
     create_lists(&f.lower_columns, slots, True)
     create_lists(&f.lower_rows, slots, True)
     create_lists(&f.upper_columns, slots, True)
-    create_lists(&f.upper_rows, slots, True)
-    return create_lists(&f.etas, f.max_updates, True)
+    return create_lists(&f.upper_rows, slots, True)
 
 
 cdef inline void assign_slot(
@@ -257,14 +236,38 @@ cdef int complete(Factors f, Elimination e) except -1 nogil:
     transpose_lists(&f.lower_columns, &f.lower_rows, f.rows)
     transpose_lists(&f.upper_rows, &f.upper_columns, f.rows)
     f.updates, f.eta_variable = 0, -1
-    f.update_effort = f.added_entries = 0
-    f.factor_entries = f.upper_rows.used + f.rows + 1
+    f.update_effort = 0
     f.factor_effort = (
         e.effort
         + EFFORT_PER_ENTRY * (f.lower_columns.used + f.upper_rows.used)
-        + EFFORT_PER_ROW * f.variables
+        + EFFORT_PER_ROW * f.rows
+        + EFFORT_PER_VARIABLE * f.variables
     )
     return 0
+
+
+cdef int border(
+    Lists* along, Lists* across, int slot, const Packed* vector, double factor
+) except -1 nogil:
+    """Add a multiple of a vector, as the new slot's list, to a triangle stored both ways."""
+    cdef int k, other
+    open_list(along, slot, vector.count)
+    open_list(across, slot, 0)
+    for k in range(vector.count):
+        other = vector.index[k]
+        if across.span[other].count == across.span[other].room:
+            make_room(across, other, 1)
+        append(across, other, slot, factor * vector.value[k])
+        append(along, slot, other, factor * vector.value[k])
+    return 0
+
+
+cdef void drop_retired(Factors f, Packed* vector) noexcept nogil:
+    cdef int k, kept = 0
+    for k in range(vector.count):
+        vector.index[kept], vector.value[kept] = vector.index[k], vector.value[k]
+        kept += f.inverse_pivot[vector.index[k]] != 0
+    vector.count = kept
 
 
 include "_lu_solve.pxi"

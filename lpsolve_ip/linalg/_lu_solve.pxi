@@ -9,21 +9,17 @@ cdef inline void load(Factors f, const Packed* vector, const int* slot_of) noexc
     f.count = vector.count
 
 
-cdef inline void unload(Factors f, Packed* out, const int* name_of) noexcept nogil:
-    cdef int k, slot
+cdef inline void clear(Factors f) noexcept nogil:
+    cdef int k
     for k in range(f.count):
-        slot = f.pattern[k]
-        out.index[k], out.value[k] = name_of[slot], f.work[slot]
-        f.work[slot] = 0
-    out.count = f.count
+        f.work[f.pattern[k]] = 0
 
 
 cdef inline void remember(Factors f, Packed* out) noexcept nogil:
-    cdef int k, kept = 0
+    cdef int k
     for k in range(f.count):
-        out.index[kept], out.value[kept] = f.pattern[k], f.work[f.pattern[k]]
-        kept += out.value[kept] != 0
-    out.count = kept
+        out.index[k], out.value[k] = f.pattern[k], f.work[f.pattern[k]]
+    out.count = f.count
 
 
 cdef inline void mark(uint64_t* marks, uint64_t* marked_words, int slot) noexcept nogil:
@@ -38,12 +34,8 @@ cdef inline int first_bit(uint64_t word, bint ascending) noexcept nogil:
 cdef inline void sweep(
     Factors f, const Lists* triangle, const double* inverse_pivot, bint ascending, double tiny
 ) noexcept nogil:
-    """Solve with a triangle stored by the slot that each list spreads from.
-
-    L has no `inverse_pivot` and only the first m slots.
-    """
-    cdef int slots = f.rows if inverse_pivot == NULL else f.rows + f.updates
-    cdef double before = f.effort
+    """Solve with a triangle stored by the slot that each list spreads from. L has no pivots."""
+    cdef int slots = f.rows + f.updates
     cdef int resume = 0 if ascending else slots - 1
     if f.count < SPARSE_SHARE * slots:
         resume = sweep_marked(f, triangle, inverse_pivot, ascending, tiny, slots)
@@ -51,10 +43,17 @@ cdef inline void sweep(
         f.count = 0
     if resume >= 0:
         sweep_all(f, triangle, inverse_pivot, resume, slots if ascending else -1, ascending, tiny)
-    if inverse_pivot != NULL:
-        f.update_effort += (
-            (f.effort - before) * f.added_entries / (f.added_entries + f.factor_entries)
-        )
+
+
+cdef inline int added_effort(const Lists* triangle, int slot, int rows) noexcept nogil:
+    """What a visit to a slot costs because of updates."""
+    return triangle.span[slot].count - triangle.span[slot].fresh + EFFORT_PER_SLOT * (slot >= rows)
+
+
+cdef inline void account(Factors f, int count, double effort, double added) noexcept nogil:
+    f.effort += effort + EFFORT_PER_SLOT * count
+    f.update_effort += added
+    f.count = count
 
 
 cdef inline int sweep_marked(
@@ -69,7 +68,7 @@ cdef inline int sweep_marked(
     cdef const double* value = triangle.value
     cdef int groups = (slots >> 12) + 1
     cdef int k, turn, group, word, slot, count = 0
-    cdef Py_ssize_t effort = 0, limit = <Py_ssize_t>(SPARSE_SHARE * slots)
+    cdef Py_ssize_t effort = 0, added = 0, limit = <Py_ssize_t>(SPARSE_SHARE * slots)
     cdef double x
     for k in range(f.count):
         mark(marks, marked_words, f.pattern[k])
@@ -88,15 +87,16 @@ cdef inline int sweep_marked(
                 if effort > limit:
                     memset(marks, 0, ((slots >> 6) + 1) * sizeof(uint64_t))
                     memset(marked_words, 0, groups * sizeof(uint64_t))
-                    f.count, f.effort = count, f.effort + effort
+                    account(f, count, effort, added)
                     return slot
+                added += added_effort(triangle, slot, f.rows)
                 work[slot], f.pattern[count] = x, slot
                 count += 1
                 for k in range(triangle.span[slot].start, end_of(triangle, slot)):
                     work[index[k]] -= x * value[k]
                     mark(marks, marked_words, index[k])
             marked_words[group] &= ~((<uint64_t>1) << (word & 63))
-    f.count, f.effort = count, f.effort + effort
+    account(f, count, effort, added)
     return -1
 
 
@@ -109,7 +109,7 @@ cdef inline void sweep_all(
     cdef const int* index = triangle.index
     cdef const double* value = triangle.value
     cdef int count = f.count
-    cdef Py_ssize_t k, effort = f.rows // 2
+    cdef Py_ssize_t k, effort = f.rows // 2, added = f.updates
     cdef double x
     while slot != stop:
         x = work[slot]
@@ -122,63 +122,43 @@ cdef inline void sweep_all(
                 work[slot], pattern[count] = x, slot
                 count += 1
                 effort += triangle.span[slot].count
+                added += added_effort(triangle, slot, f.rows)
                 for k in range(triangle.span[slot].start, end_of(triangle, slot)):
                     work[index[k]] -= x * value[k]
         slot += 1 if ascending else -1
-    f.count, f.effort = count, f.effort + effort
+    account(f, count, effort, added)
 
 
-cdef void solve_lower(Factors f, double tiny) noexcept nogil:
-    """Apply L⁻¹ and then the etas. Retired slots may stay in the pattern, holding zero."""
-    cdef double* work = f.work
-    cdef const int* index = f.etas.index
-    cdef const double* value = f.etas.value
-    cdef int update
-    cdef Py_ssize_t k
-    cdef double x
-    sweep(f, &f.lower_columns, NULL, True, tiny)
-    for update in range(f.updates):
-        x = work[f.replaced_slot[update]]
-        work[f.replaced_slot[update]] = 0
-        for k in range(f.etas.span[update].start, end_of(&f.etas, update)):
-            x += value[k] * work[index[k]]
-        if fabs(x) > tiny:
-            work[f.rows + update], f.pattern[f.count] = x, f.rows + update
-            f.count += 1
-    f.effort += f.etas.used + 2 * f.updates
-    f.update_effort += f.etas.used + 2 * f.updates
-
-
-cdef void solve_lower_transposed(Factors f, double tiny) noexcept nogil:
-    """Apply the transposed etas, which empty the slots beyond m, and then L⁻ᵀ."""
-    cdef double* work = f.work
-    cdef int update, k, slot, count = 0
-    cdef Py_ssize_t effort = f.updates
-    cdef double x
+cdef void finish_solve(Factors f, Packed* out, double tiny) noexcept nogil:
+    cdef int k, slot
+    sweep(f, &f.upper_columns, f.inverse_pivot, False, tiny)
     for k in range(f.count):
-        f.pattern[count] = f.pattern[k]
-        count += f.pattern[k] < f.rows
-    for update in range(f.updates - 1, -1, -1):
-        x = work[f.rows + update]
-        if x == 0:
-            continue
-        work[f.rows + update] = 0
-        if fabs(x) <= tiny:
-            continue
-        slot = f.replaced_slot[update]
-        work[slot], f.pattern[count] = x, slot
-        count += slot < f.rows and count < f.rows
-        effort += f.etas.span[update].count
-        for k in range(f.etas.span[update].start, end_of(&f.etas, update)):
-            # The pattern may hold repeats. If it fills up, the sweep does not read it.
-            slot = f.etas.index[k]
-            f.pattern[count] = slot
-            count += (work[slot] == 0) & (slot < f.rows) & (count < f.rows)
-            work[slot] += x * f.etas.value[k]
-    f.count = count
-    f.effort += effort
-    f.update_effort += effort
+        slot = f.pattern[k]
+        out.index[k], out.value[k] = f.variable_of_slot[slot], f.work[slot]
+        f.work[slot] = 0
+    out.count = f.count
+
+
+cdef void finish_transposed_solve(Factors f, Packed* out, double tiny) noexcept nogil:
+    """Only the first m slots stand for rows."""
+    cdef int k, slot, count = 0
     sweep(f, &f.lower_rows, NULL, False, tiny)
+    for k in range(f.count):
+        slot = f.pattern[k]
+        if slot < f.rows:
+            out.index[count], out.value[count] = f.row_of_slot[slot], f.work[slot]
+            count += 1
+        f.work[slot] = 0
+    out.count = count
+
+
+cdef void find_spike(Factors f, int variable) noexcept nogil:
+    """Leave L⁻¹ times the variable's column in the work vector and in `spike`."""
+    cdef int first = f.start[variable]
+    cdef Packed column = Packed(f.start[variable + 1] - first, f.index + first, f.value + first)
+    load(f, &column, f.slot_of_row)
+    sweep(f, &f.lower_columns, NULL, True, TINY)
+    remember(f, &f.spike)
 
 
 cdef void find_eta(Factors f, int variable) noexcept nogil:

@@ -80,7 +80,7 @@ cdef inline int open_list(Lists* lists, int which, int room) except -1 nogil:
     """Start an empty list at the end of the pool."""
     if lists.used + room > lists.size:
         reserve(lists, room)
-    lists.span[which] = Span(<int>lists.used, 0, room)
+    lists.span[which] = Span(<int>lists.used, 0, room, 0)
     lists.used += room
     return 0
 
@@ -97,7 +97,7 @@ cdef int make_room(Lists* lists, int which, int extra) except -1 nogil:
     cdef Span old = lists.span[which]
     open_list(lists, which, old.count + old.count // 2 + extra + SPARE_ROOM)
     cdef Span* span = &lists.span[which]
-    span.count = old.count
+    span.count, span.fresh = old.count, old.fresh
     memcpy(lists.index + span.start, lists.index + old.start, old.count * sizeof(int))
     if lists.value != NULL:
         memcpy(lists.value + span.start, lists.value + old.start, old.count * sizeof(double))
@@ -123,6 +123,7 @@ cdef int transpose_lists(const Lists* source, Lists* target, int count) except -
         target.span[source.index[k]].room += 1
     for which in range(count):
         target.span[which].start = <int>target.used
+        target.span[which].fresh = target.span[which].room
         target.used += target.span[which].room
     for which in range(count):
         for k in range(source.span[which].start, end_of(source, which)):
@@ -145,5 +146,5 @@ cdef void renumber(Lists* lists, int count, const int* number) noexcept nogil:
             lists.index[used] = index
             lists.value[used] = lists.value[k]
             used += index >= 0
-        lists.span[which] = Span(start, used - start, used - start)
+        lists.span[which] = Span(start, used - start, used - start, used - start)
     lists.used = used

@@ -77,7 +77,7 @@ cdef class Tableau:
     cdef int flips, stalled_steps
     cdef double deadline
     cdef readonly long pivots
-    cdef readonly int repairs, ray_variable, ray_sign, primal_faults, dual_faults
+    cdef readonly int repairs, ray_variable, ray_sign
 
     def __cinit__(self, Factors factors):
         cdef int count = factors.variables
@@ -99,7 +99,10 @@ cdef class Tableau:
 
     def factorise(self, const int[::1] candidates, double threshold, double smallest):
         """Make a basis from the candidates. Those that it leaves out keep their values."""
+        cdef int j
         with nogil:
+            for j in range(self.variables):
+                set_nonbasic(self, j)
             factorise(
                 self, &candidates[0] if candidates.shape[0] else NULL, candidates.shape[0],
                 threshold, smallest,
@@ -114,10 +117,20 @@ cdef class Tableau:
                 count += self.place[j] == BASIC
             self.repairs += factorise(self, self.list, count, threshold, smallest) < self.rows
 
-    def evaluate(self, double relative_tolerance):
-        """Put the nonbasic variables on bounds, and compute x, z, the tolerances and the faults."""
+    def evaluate(self):
+        """Put the nonbasic variables on bounds, and compute x and z."""
         with nogil:
-            evaluate(self, relative_tolerance)
+            evaluate(self)
+
+    def judge(self, double relative, double tightest):
+        """Set the tolerances, and count the values and the reduced costs that are beyond them."""
+        cdef int j, primal = 0, dual = 0
+        with nogil:
+            set_tolerances(self, relative, tightest)
+            for j in range(self.variables):
+                primal += primal_fault(self, j) != 0 or not fabs(self.x[j]) < INFINITY
+                dual += dual_fault(self, j) != 0 or not fabs(self.z[j]) < INFINITY
+        return primal, dual
 
     def push_duals(self):
         cdef int event
@@ -206,8 +219,9 @@ cdef int factorise(
     Tableau t, const int* candidates, int count, double threshold, double smallest
 ) except -1 nogil:
     cdef int j, kept = t.factors.select(candidates, count, threshold, smallest)
-    for j in range(t.variables):
-        set_nonbasic(t, j)
+    if kept < count:
+        for j in range(count):
+            set_nonbasic(t, candidates[j])
     for j in range(t.rows):
         set_basic(t, t.factors.variable_of_slot[j])
     return kept

@@ -6,7 +6,7 @@ cdef enum:
 cdef double CONVERGED = 1e-9  # a correction this small beside the solution leaves no error to see
 
 
-cdef void evaluate(Tableau t, double relative_tolerance) noexcept nogil:
+cdef void evaluate(Tableau t) noexcept nogil:
     cdef int j
     for j in range(t.variables):
         if t.place[j] != BASIC:
@@ -14,13 +14,7 @@ cdef void evaluate(Tableau t, double relative_tolerance) noexcept nogil:
             set_nonbasic(t, j)
     solve_primal(t, t.x)
     solve_dual(t, t.cost, t.by_row, t.z)
-    set_tolerances(t, t.by_row, relative_tolerance)
     memset(t.by_row, 0, t.rows * sizeof(double))
-    t.primal_faults = t.dual_faults = 0
-    for j in range(t.variables):
-        # Written so that a NaN is a fault.
-        t.primal_faults += primal_fault(t, j) != 0 or not fabs(t.x[j]) < INFINITY
-        t.dual_faults += dual_fault(t, j) != 0 or not fabs(t.z[j]) < INFINITY
 
 
 cdef inline void add_entry(Packed* vector, int index, double value) noexcept nogil:
@@ -96,21 +90,22 @@ cdef void solve_dual(Tableau t, const double* cost, double* y, double* z) noexce
         z[j] = total
 
 
-cdef void set_tolerances(Tableau t, const double* y, double relative) noexcept nogil:
+cdef void set_tolerances(Tableau t, double relative, double tightest) noexcept nogil:
     """A floor, plus a share of the size of the terms that make up each value and reduced cost."""
     cdef const int* start = t.factors.start
     cdef const int* index = t.factors.index
     cdef const double* value = t.factors.value
     cdef double* row_tolerance = t.primal_tolerance + t.columns
+    cdef const double* y = t.z + t.columns
     cdef int j, k
     cdef double primal, dual
     for j in range(t.columns, t.variables):
-        t.primal_tolerance[j] = t.primal_floor[j]
-        t.dual_tolerance[j] = t.dual_floor[j]
+        t.primal_tolerance[j] = max(t.primal_floor[j], tightest)
+        t.dual_tolerance[j] = max(t.dual_floor[j], tightest)
     for j in range(t.columns):
         primal, dual = relative * fabs(t.x[j]), fabs(t.cost[j])
         for k in range(start[j], start[j + 1]):
             row_tolerance[index[k]] += fabs(value[k]) * primal
             dual += fabs(value[k] * y[index[k]])
-        t.primal_tolerance[j] = t.primal_floor[j] + primal
-        t.dual_tolerance[j] = t.dual_floor[j] + relative * dual
+        t.primal_tolerance[j] = max(t.primal_floor[j], tightest) + primal
+        t.dual_tolerance[j] = max(t.dual_floor[j], tightest) + relative * dual

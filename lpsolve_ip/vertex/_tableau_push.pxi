@@ -24,11 +24,11 @@ cdef int push_duals(Tableau t) except -1 nogil:
 cdef bint push_dual(Tableau t, int j) except -1 nogil:
     """Return False, having changed nothing, if fresh factors are needed."""
     cdef int k, other, sign = -1 if t.z[j] > 0 else 1
-    cdef double pivot, moved
+    cdef double moved
     compute_row(t, j)
     cdef Choice choice = choose_entering(t, sign, fabs(t.z[j]), SMALLEST_PUSH_PIVOT)
     if choice.variable != NONE:
-        t.factors.solve_entering(choice.variable, &t.column)
+        t.factors.prepare_entering(choice.variable)
         if not is_accurate(t, j, choice.pivot):
             if t.factors.updates:
                 return False

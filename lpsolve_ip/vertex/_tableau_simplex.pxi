@@ -151,10 +151,10 @@ cdef bint forgive_rounding(Tableau t, int leaving, double excess) noexcept nogil
         i = t.inverse_row.index[entry]
         for k in range(t.row_start[i], t.row_start[i + 1]):
             size += fabs(t.inverse_row.value[entry] * t.row_value[k] * t.x[t.row_index[k]])
-    if excess > ROUNDING * size + t.primal_floor[leaving]:
+    if excess > ROUNDING * size + t.primal_tolerance[leaving]:
         return False
-    t.primal_floor[leaving] += 2 * excess
     t.primal_tolerance[leaving] += 2 * excess
+    t.primal_floor[leaving] = t.primal_tolerance[leaving]
     price_row(t, leaving)
     return True
 

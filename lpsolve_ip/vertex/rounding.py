@@ -15,14 +15,23 @@ import numpy as np
 from ..budget import Budget
 from ..linalg.lu import PIVOT_THRESHOLD
 from ..problem import Outcome, Problem, Solution, Status
-from ..sparse import Ints
+from ..sparse import Floats, Ints
 from .simplex import Pivots, Simplex
 from .tableau import Event, ScaledTableau
 
 logger = logging.getLogger(__name__)
 
-SMALLEST_CRASH_PIVOT = 1e-5
+SMALLEST_CRASH_PIVOT = 1e-4
 """Far above rounding level: a column that the crash leaves out only costs a push."""
+
+PUSH_TOLERANCE = 1e-8
+"""How far a push may pass a bound, or a zero reduced cost, for the sake of a larger pivot."""
+
+FEWEST_TO_SEARCH = 200
+"""With fewer variables, a search for the best partition costs more than it saves."""
+
+STRETCH = 5
+"""Ratios within this many powers of two of a parting count against it."""
 
 MOST_PUSH_REPAIRS = 10
 """After as many singular bases, the pushes leave the rest to the simplex method."""
@@ -36,6 +45,7 @@ def round_to_vertex(
     kernel = tableau.kernel
     _load_point(tableau, problem, solution)
     kernel.factorise(_guess_partition(tableau), PIVOT_THRESHOLD, SMALLEST_CRASH_PIVOT)
+    tableau.tolerances[:] = PUSH_TOLERANCE
     limit = _push(tableau, kernel.push_duals, budget) or _push(tableau, kernel.push_primals, budget)
     pushes = kernel.pivots
     pivots.push += pushes
@@ -63,10 +73,30 @@ def _guess_partition(tableau: ScaledTableau) -> Ints:
     x, z, lower, upper = tableau.x, tableau.z, tableau.lower, tableau.upper
     np.minimum(np.maximum(x, lower), upper, out=x)
     bound = np.where(z > 0, lower, upper)
-    held = np.abs(x - bound) <= np.abs(z)
+    distance, rate = np.abs(x - bound), np.abs(z)
+    held = distance <= _dividing_ratio(distance, rate) * rate
     np.copyto(x, bound, where=held)
     z *= held
     return np.flatnonzero((lower < x) & (x < upper)).astype(np.int32)
+
+
+def _dividing_ratio(distance: Floats, rate: Floats) -> float:
+    """The ratio of distance to reduced cost that parts the variables on bounds from the others.
+
+    With products near μ, the ratios gather near μ and 1/μ, times squares of sizes that scaling
+    cannot make equal. The parting is the emptiest stretch between √μ and 1/√μ, and 1 in a tie.
+    """
+    telling = np.flatnonzero((rate > 0) & (distance > 0) & (distance < np.inf))
+    if len(telling) < FEWEST_TO_SEARCH:
+        return 1.0
+    above, below = np.frexp(distance[telling])[1], np.frexp(rate[telling])[1]
+    reach = -int((above + below).sum()) // (2 * len(telling))
+    if reach <= 0:
+        return 1.0
+    exponents = np.arange(-reach, reach + 1)
+    ratios = np.sort(above - below)
+    crowd = ratios.searchsorted(exponents + STRETCH) - ratios.searchsorted(exponents - STRETCH)
+    return 2.0 ** int(exponents[np.argmin((crowd + 1) * (reach + np.abs(exponents)))])
 
 
 def _push(tableau: ScaledTableau, pushes: Callable[[], int], budget: Budget) -> Status | None:

@@ -24,9 +24,16 @@ PATIENT_ROUNDS = 8
 """Each later round doubles the tolerances, since rounding errors are then undoing its work."""
 
 MOST_ROUNDS = 16
+TIGHTENING = 1e-3
+"""Applied to the tightest tolerance while it hides faults, down to `LAST_TOLERANCE`."""
+
+LAST_TOLERANCE = 1e-18
 MOST_REPAIRS = 50
 PIVOTS_PER_VARIABLE = 100
 """A run that takes more is going round in circles."""
+
+WIDEST_BOX = 1e6
+"""Bounds further apart stand for none, and make a poor start."""
 
 
 @dataclass
@@ -66,6 +73,7 @@ class Simplex:
 
     def _restart(self) -> None:
         self._rounds = 0
+        self._nearly_optimal: Solution | None = None
         self._last_repair = self._kernel.repairs + MOST_REPAIRS
         self._last_pivot = self._kernel.pivots + PIVOTS_PER_VARIABLE * (len(self._tableau.x) + 10)
 
@@ -105,12 +113,15 @@ class Simplex:
 
     def _begin_round(self) -> bool:
         """Choose the method. Return False if the basis is optimal."""
+        tableau = self._tableau
         self._rounds += 1
         if self._rounds > PATIENT_ROUNDS:
-            self._tableau.floors *= 2
-        self._tableau.evaluate()
-        self._dual = self._kernel.primal_faults > 0
-        self._in_round = self._dual or self._kernel.dual_faults > 0
+            tableau.floors *= 2
+            tableau.tightest *= 2
+        faults = tableau.evaluate()
+        while not any(faults) and self._tighten():
+            faults = tableau.evaluate()
+        self._dual, self._in_round = faults[0] > 0, any(faults)
         if not self._in_round:
             self._rounds = 0
             return False
@@ -118,6 +129,16 @@ class Simplex:
             self._feasible = self._tableau.solution()
         self._tableau.weights[:] = 1
         self._shift(0)
+        return True
+
+    def _tighten(self) -> bool:
+        """Ask for more of an optimal basis if its units need it, keeping it to fall back on."""
+        tableau = self._tableau
+        if tableau.tightest < LAST_TOLERANCE or not tableau.hides_faults():
+            return False
+        self._nearly_optimal = tableau.solution()
+        self._last_pivot = min(self._last_pivot, self._kernel.pivots + len(tableau.x))
+        tableau.tightest *= TIGHTENING
         return True
 
     def _handle(self, event: int) -> None:
@@ -141,9 +162,13 @@ class Simplex:
         )
 
     def _outcome(self, status: Status) -> Outcome:
+        if status == Status.NUMERICAL_ERROR and self._nearly_optimal:
+            return Outcome(Status.OPTIMAL, self._nearly_optimal)
         return Outcome(status, self._tableau.solution())
 
     def _no_optimum(self) -> Outcome:
+        if self._nearly_optimal:
+            return Outcome(Status.OPTIMAL, self._nearly_optimal)
         if self._dual:
             return Outcome(Status.INFEASIBLE, self._tableau.solution(), self._tableau.farkas())
         return Outcome(Status.UNBOUNDED, self._feasible, ray=self._tableau.ray())
@@ -165,7 +190,9 @@ def simplex(
 
 
 def _first_basis(problem: Problem) -> Basis:
-    """The logical basis, with each column on its bound nearest to zero."""
+    """The logical basis, with each boxed column on its cheaper bound."""
     basis = np.full(problem.columns + problem.rows, Place.BASIC, dtype=np.int8)
-    basis[: problem.columns] = Place.ZERO
+    boxed = problem.column_upper - problem.column_lower < WIDEST_BOX
+    cheaper = np.where(problem.cost < 0, Place.UPPER, Place.LOWER)
+    basis[: problem.columns] = np.where(boxed, cheaper, Place.ZERO)  # else the bound nearest to 0
     return basis

@@ -18,7 +18,7 @@ TOLERANCE = 5e-10
 """On a value or reduced cost, in the problem's units and in the scaled ones."""
 
 TIGHTEST_TOLERANCE = 1e-11
-"""In scaled units. Below it, rounding errors would choose the pivots."""
+"""In scaled units, at first. Below it, rounding errors may choose the pivots."""
 
 RELATIVE_TOLERANCE = 1e-12
 """The share of the size of its terms by which a value or reduced cost may also be off."""
@@ -60,8 +60,8 @@ class ScaledTableau:
 
     def reset_tolerances(self) -> None:
         self.floors[0], self.floors[1] = TOLERANCE / self.unit, TOLERANCE / self.dual_unit
-        np.maximum(np.minimum(self.floors, TOLERANCE), TIGHTEST_TOLERANCE, out=self.floors)
-        self.tolerances[:] = self.floors
+        np.minimum(self.floors, TOLERANCE, out=self.floors)
+        self.tightest = TIGHTEST_TOLERANCE
 
     def set_basis(self, basis: Basis) -> None:
         self.places[:] = basis
@@ -81,11 +81,16 @@ class ScaledTableau:
         threshold = CAUTIOUS_THRESHOLD if self.kernel.repairs else PIVOT_THRESHOLD
         self.kernel.refactorise(threshold, SMALLEST_PIVOT)
 
-    def evaluate(self) -> None:
-        """Compute the basic solution and its faults from fresh factors."""
+    def evaluate(self) -> tuple[int, int]:
+        """Compute the basic solution from fresh factors. Count its primal and dual faults."""
         if self.kernel.factors.updates:
             self.refactorise()
-        self.kernel.evaluate(RELATIVE_TOLERANCE)
+        self.kernel.evaluate()
+        return self.kernel.judge(RELATIVE_TOLERANCE, self.tightest)
+
+    def hides_faults(self) -> bool:
+        """Whether `tightest` passes something that would show in the problem's own units."""
+        return self.floors.min(initial=1) < self.tightest and any(self.kernel.judge(TOLERANCE, 0))
 
     def solution(self) -> Solution:
         columns = self.columns
