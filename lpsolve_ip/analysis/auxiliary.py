@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..problem import Problem
-from ..sparse import Mask
+from ..sparse import Mask, unit_columns
 
 Indices = NDArray[np.intp]
 
@@ -30,6 +30,22 @@ def constraints_of(problem: Problem, rows: Indices) -> tuple[Problem, Indices]:
         problem.row_upper[rows],
     )
     return part, columns
+
+
+def elastic(problem: Problem) -> Problem:
+    """Minimise the rows' total violation. If it is positive, the duals are a Farkas certificate.
+
+    After the problem's columns comes one that raises each row, and then one that lowers each.
+    """
+    rows, each = problem.rows, np.arange(problem.rows)
+    return Problem(
+        np.concatenate([np.zeros(problem.columns), np.ones(2 * rows)]),
+        problem.matrix.beside(unit_columns(rows, each)).beside(unit_columns(rows, each, -1.0)),
+        np.concatenate([problem.column_lower, np.zeros(2 * rows)]),
+        np.concatenate([problem.column_upper, np.full(2 * rows, np.inf)]),
+        problem.row_lower,
+        problem.row_upper,
+    )
 
 
 def recession(problem: Problem) -> Problem:

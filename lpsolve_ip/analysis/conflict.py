@@ -9,22 +9,33 @@ whichever bounds are kept, and the bounds are then filtered in the same way.
 """
 
 import logging
+from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 
 from ..budget import Budget
 from ..model import Model, as_problem
-from ..problem import Problem, Status
+from ..problem import Problem, Solution
 from ..result import Conflict
 from ..sparse import Floats, Mask
 from ..vertex import Simplex
-from .auxiliary import Indices, constraints_of, crossed, recession
-from .certify import RAY_TOLERANCE, Judge, checked_farkas, checked_ray
+from .auxiliary import Indices, constraints_of, crossed, elastic, recession
+from .certify import Judge, checked_farkas, checked_ray
 
 logger = logging.getLogger(__name__)
 
 FEASIBILITY_TOLERANCE = 1e-8
+
+NOISE = 1e-13
+"""A bound's multiplier is zero only below this share of its terms.
+
+The filter works its way to the edge of feasibility, where multipliers of 1e-11 can be real.
+"""
+
+PIVOTS_PER_ROW = 20
+"""The patience with a warm start."""
+
 SHRINKAGE = 0.5
 """The working problem is rebuilt when no more than this share of its rows is left in the set."""
 
@@ -81,46 +92,47 @@ class _Filter:
         return not (self.kept & ~self.needed).any()
 
     def _filter(self, among: Mask) -> None:
-        for member in np.flatnonzero(self.kept & among):
-            if self.budget.spent():
-                return
-            if self.kept[member]:
-                self._try_without(np.array([member]), among)
+        """The least multiplier goes first: a conflict without small ones is plainer and firmer."""
+        untried = among.copy()
+        while (candidates := np.flatnonzero(self.kept & untried)).size and not self.budget.spent():
+            member = candidates[self._weights()[candidates].argmin()]
+            untried[member] = False
+            self._try_without(np.array([member]), among)
+
+    def _weights(self) -> Floats:
+        weights = np.zeros(len(self.kept))
+        y = self.farkas
+        weights[self.variables] = abs(np.concatenate([_bound_multipliers(self.part, y), y]))
+        return weights
 
     def _try_without(self, members: Indices, among: Mask) -> None:
         trial = self.kept.copy()
         trial[members] = False
         part = self._relaxed(trial)
         self.simplex.set_bounds(np.arange(len(self.variables)), part.lower, part.upper)
-        if not self._settle(part, members, among) and not self.budget.spent():
-            self.simplex = Simplex(part)
-            self._settle(part, members, among)
+        for x, y in self._guesses(part):
+            if (farkas := _certificate(part, y)) is not None:
+                self.farkas, self.kept = farkas, trial
+                self._drop_unused(among)
+                return
+            if Judge(part)(Solution(x, y)).primal_residual <= FEASIBILITY_TOLERANCE:
+                self.needed[members] = True
+                return
+        logger.debug("conflict: a subset is too close to call")
 
-    def _settle(self, part: Problem, members: Indices, among: Mask) -> bool:
-        """Solve the part and act on the verdict. Return whether there was one that held."""
-        outcome = self.simplex.run(self.budget)
-        if outcome.status == Status.OPTIMAL and outcome.solution is not None:
-            point = replace(outcome.solution, basis=None)
-            feasible = Judge(part)(point).primal_residual <= FEASIBILITY_TOLERANCE
-            self.needed[members] = feasible
-            return feasible
-        farkas = None if outcome.farkas is None else checked_farkas(part, outcome.farkas)
-        if farkas is None:
-            logger.debug("conflict: no verdict on a subset (%s)", outcome.status)
-            return False
-        self.farkas = farkas
-        self.kept[members] = False
-        self._drop_unused(among)
-        return True
+    def _guesses(self, part: Problem) -> Iterator[tuple[Floats, Floats]]:
+        """Points and multipliers: from the last basis, and then by a slower and surer way."""
+        outcome = self.simplex.run(self.budget, PIVOTS_PER_ROW * part.rows)
+        if outcome.solution is not None:
+            yield outcome.solution.x, np.zeros(part.rows) if outcome.farkas is None else outcome.farkas
+        self.simplex = Simplex(self.part)
+        if (least := Simplex(elastic(part)).run(self.budget).solution) is not None:
+            yield least.x[: part.columns], least.y
 
     def _drop_unused(self, among: Mask) -> None:
         """Keep, of `among`, only what the latest certificate leans on."""
         part, y = self.part, self.farkas
-        z = -part.matrix.transposed_times(y)
-        noise = RAY_TOLERANCE * abs(part.matrix).transposed_times(abs(y))
-        used = np.zeros_like(self.kept)
-        used[self.variables] = np.concatenate([abs(z) > noise, y != 0])
-        self.kept &= used | ~among
+        self.kept &= (self._weights() > 0) | ~among
         rows = self.kept[self.variables[part.columns :]]
         if rows.sum() <= SHRINKAGE * part.rows:
             self.farkas = y[rows]
@@ -138,3 +150,18 @@ class _Filter:
         upper = np.where(kept[self.variables], part.upper, np.inf)
         bounds = lower[:first], upper[:first], lower[first:], upper[first:]
         return Problem(part.cost, part.matrix, *bounds)
+
+
+def _bound_multipliers(problem: Problem, y: Floats) -> Floats:
+    z = -problem.matrix.transposed_times(y)
+    return np.where(abs(z) > NOISE * abs(problem.matrix).transposed_times(abs(y)), z, 0.0)
+
+
+def _certificate(problem: Problem, y: Floats) -> Floats | None:
+    """Checked multipliers near `y`, unless they need more than noise of a bound that is absent."""
+    farkas = checked_farkas(problem, y)
+    if farkas is None:
+        return None
+    z = _bound_multipliers(problem, farkas)
+    bounds = np.where(z > 0, problem.column_lower, problem.column_upper)
+    return farkas if np.isfinite(bounds[z != 0]).all() else None

@@ -12,11 +12,10 @@ import numpy as np
 
 from ...budget import Budget
 from ...model import sign_of
-from ...problem import Place, Problem, Status
+from ...problem import Place, Status
 from ...result import Certificate, Exact, Result
-from ...sparse import unit_columns
 from ...vertex import Simplex
-from ..auxiliary import Indices, constraints_of, recession
+from ..auxiliary import Indices, constraints_of, elastic, recession
 from ..certify import checked_farkas, checked_ray
 from ..report import with_solution
 from ..stopping import StoppedError, checkpoint
@@ -98,28 +97,20 @@ def _optimum(problem: RationalProblem, budget: Budget) -> BasicSolution:
 
 
 def _least_violation(problem: RationalProblem, rows: Indices) -> RationalProblem:
-    """These rows alone, with two more columns each, which move it up or down at a price of 1."""
+    """The exact form of `elastic`, for these rows alone."""
     part, used = constraints_of(problem.rounded, rows)
-    each, extra = np.arange(part.rows), 2 * part.rows
-    rounded = Problem(
-        np.concatenate([part.cost, np.ones(extra)]),
-        part.matrix.beside(unit_columns(part.rows, each)).beside(unit_columns(part.rows, each, -1)),
-        np.concatenate([part.column_lower, np.zeros(extra)]),
-        np.concatenate([part.column_upper, np.full(extra, np.inf)]),
-        part.row_lower,
-        part.row_upper,
-    )
+    extra = 2 * part.rows
     place = {row: position for position, row in enumerate(rows.tolist())}
     columns = [{place[i]: a for i, a in problem.columns[j].items() if i in place} for j in used]
     columns += [{row: sign} for sign in (ONE, -ONE) for row in range(part.rows)]
 
-    def bounds(side: list[Bound], elastic: Bound) -> list[Bound]:
+    def bounds(side: list[Bound], added: Bound) -> list[Bound]:
         of_rows = [side[problem.rounded.columns + row] for row in rows]
-        return [side[column] for column in used] + [elastic] * extra + of_rows
+        return [side[column] for column in used] + [added] * extra + of_rows
 
     cost = [ZERO] * part.columns + [ONE] * extra
     lower, upper = bounds(problem.lower, ZERO), bounds(problem.upper, None)
-    return RationalProblem.assemble(rounded, cost, columns, lower, upper)
+    return RationalProblem.assemble(elastic(part), cost, columns, lower, upper)
 
 
 def _best_direction(problem: RationalProblem) -> RationalProblem:
