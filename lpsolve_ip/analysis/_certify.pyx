@@ -19,7 +19,10 @@ cdef struct Totals:
     double dual_objective
     double primal_residual
     double dual_residual
-    double doubt
+    # The gap is the sum of these three, which must not be allowed to cancel.
+    double complementarity
+    double primal_effect
+    double dual_effect
 
 
 cdef inline double leaned_on(
@@ -47,7 +50,10 @@ cdef inline void add_variable(
     if dual != 0:
         bound = lower if dual > 0 else upper
         totals.dual_objective += dual * bound
-        totals.doubt += fabs(dual * (value - bound))
+        if violation > 0:
+            totals.primal_effect += dual * (value - bound)
+        else:
+            totals.complementarity += dual * (value - bound)
 
 
 cdef class Gauge:
@@ -70,7 +76,7 @@ cdef class Gauge:
 
     def measure(self, const double[::1] x, const double[::1] y, const signed char[::1] basis):
         """Both objectives without the constant, both residuals, and the absolute doubt."""
-        cdef Totals totals = Totals(0, 0, 0, 0, 0)
+        cdef Totals totals = Totals(0, 0, 0, 0, 0, 0, 0)
         cdef const signed char* places = NULL
         if x.shape[0] != self.z.shape[0] or y.shape[0] != self.y.shape[0]:
             raise ValueError("the solution does not fit the problem")
@@ -84,7 +90,7 @@ cdef class Gauge:
             totals.dual_objective,
             totals.primal_residual,
             totals.dual_residual,
-            totals.doubt,
+            totals.complementarity + fabs(totals.primal_effect) + fabs(totals.dual_effect),
         )
 
     cdef void measure_rows(
@@ -124,7 +130,7 @@ cdef class Gauge:
             place = places[j] if places else INTERIOR
             if fabs(leaned_on(z, size, x[j], self.lower[j], self.upper[j], place)) == INFINITY:
                 totals.dual_residual = max(totals.dual_residual, fabs(z) / size)
-                totals.doubt += fabs(z * x[j]) if places == NULL else 0
+                totals.dual_effect += z * x[j]
                 z = 0
             self.z[j] = z
             totals.objective += self.cost[j] * x[j]

@@ -21,7 +21,7 @@ log = logging.getLogger(__name__)
 
 PRIMAL_REGULARISATION = 1e-16
 DUAL_REGULARISATION = 1e-14
-RELATIVE_REGULARISATION = 0e-15  # of each diagonal entry
+RELATIVE_REGULARISATION = 1e-15  # of each diagonal entry
 PIVOT_FLOOR = 1e-15  # of the diagonal entry; a smaller pivot is rounding error
 PIVOT_REPLACEMENT = 1e-6
 KP = 1e-10

@@ -17,14 +17,22 @@ from ..sparse import Floats
 LEAST_FALL = 0.16
 APPROACHES = (0.9995, 0.99, 0.9, 0.7, 0.4)  # shares of the way to the boundary
 CENTRAL_LOW, CENTRAL_HIGH = 0.1, 10.0
-LEAST_PRODUCT = 1e-3
+LEAST_PRODUCT = 1e-4
 SEPARATE = True
 LS = False
 HOM = True
-SIZE = 1.0
+SIZE = 8.0
 CORR = 2
 AIM = 0.3
 ETA = 1.0
+POW = 3
+DAMP = 0.0
+WEIGHTS = (1.0, 0.5)
+ENOUGH = 0.9
+MGAIN = 0.0
+SMIN=0.0
+SMAX=0.9
+TSC=0
 
 
 class Move(NamedTuple):
@@ -80,14 +88,14 @@ class Potential(PrimalDualMethod):
         primal, dual = (min(limit, 1.0) for limit in embedding.step_limits(point, affine))
         if not SEPARATE:
             primal = dual = min(primal, dual)
-        centring = min(max(embedding.survey(point, affine, primal, dual).gap / now.gap, 0) ** 3, 0.9)
+        centring = min(max(embedding.survey(point, affine, primal, dual).gap / now.gap, 0) ** POW + SMIN, SMAX)
         target = centring * now.mu
-        change = target - embedding.products(point) - embedding.products(affine)
+        change = target - embedding.products(point) - min(1, (primal * dual) ** DAMP) * embedding.products(affine)
         move, kind = self._search(point, embedding.direction(1 - ETA * centring, change)), "predictor"
         for _ in range(self._correctors):
-            if min(move.primal, move.dual) > 0.9:
+            if min(move.primal, move.dual) > ENOUGH:
                 break
-            corrected = self._corrected(point, move, target)
+            corrected = self._corrected(point, move, max(target, TSC * now.mu * (1 - min(move.primal, move.dual))))
             if corrected.potential >= move.potential:
                 break
             move, kind = corrected, "corrector"
@@ -106,8 +114,13 @@ class Potential(PrimalDualMethod):
         low, high = CENTRAL_LOW * target, CENTRAL_HIGH * target
         change = self.embedding.centring_change(point, move.direction, primal, dual, low, high)
         direction = self.embedding.direction(0.0, change)
-        direction += move.direction
-        return self._search(point, direction)
+        best = move
+        for w in WEIGHTS:
+            found = self._search(point, move.direction + w * direction)
+            if found.potential < best.potential:
+                best = found
+            elif best is not move: break
+        return best
 
     def _search(self, point: Floats, direction: Floats) -> Move:
         """Back away from the boundary for as long as that lowers the potential."""
