@@ -22,7 +22,7 @@ cdef void shift_costs(Tableau t, double perturbation) noexcept nogil:
     """Make the basis dual feasible, keep reduced costs away from zero, and price the rows."""
     cdef int j
     cdef double wanted, margin
-    t.candidates.count = t.stalled_steps = 0
+    t.candidates.count = 0
     for j in range(t.variables):
         if dual_fault(t, j) > FLIP_RATE and t.upper[j] - t.lower[j] < FLIP_RANGE:
             add_entry(&t.candidates, j, 1)
@@ -41,7 +41,6 @@ cdef void shift_bounds(Tableau t, double perturbation) noexcept nogil:
     """Make the basis feasible, keep basic values away from bounds, and price the columns."""
     cdef int j
     cdef double margin
-    t.stalled_steps = 0
     for j in range(t.variables):
         if t.place[j] == BASIC:
             margin = perturbation * (1 + fabs(t.x[j]))
@@ -108,10 +107,18 @@ cdef int judge_pivot(Tableau t, int chosen, int leaving, double pivot) noexcept 
     return SKIP
 
 
+cdef inline void note_progress(Tableau t, Choice choice, double tolerance) noexcept nogil:
+    """A pivot is degenerate if its blocker was there already, within tolerance."""
+    t.stalled_steps = t.stalled_steps + 1 if choice.step * fabs(choice.pivot) <= tolerance else 0
+
+
 cdef inline int simplex_interruption(Tableau t, long last_pivot) noexcept nogil:
     if t.pivots >= last_pivot:
         return PAUSED
-    return STALLED if t.stalled_steps >= STALL_STEPS else interruption(t)
+    if t.stalled_steps >= STALL_STEPS:
+        t.stalled_steps = 0
+        return STALLED
+    return interruption(t)
 
 
 cdef int run_dual(Tableau t, long last_pivot) except -1 nogil:
@@ -172,7 +179,7 @@ cdef int dual_pivot(Tableau t, int leaving, int sign, Choice choice) except -1 n
     if choice.step == 0:
         t.cost[entering] -= t.z[entering]
     t.z[entering], t.z[leaving] = 0, sign * choice.step
-    t.stalled_steps = t.stalled_steps + 1 if choice.step <= t.dual_tolerance[entering] else 0
+    note_progress(t, choice, t.dual_tolerance[entering])
     t.flagged[leaving] = False
     exchange(t, leaving, entering)
     for k in range(t.column.count):
@@ -246,7 +253,7 @@ cdef int primal_pivot(Tableau t, int entering, int sign, Choice choice) except -
     subtract_multiple(t.x, sign * choice.step, &t.column)
     t.x[entering] += sign * choice.step
     t.x[leaving] = bound[leaving]
-    t.stalled_steps = t.stalled_steps + 1 if choice.step <= t.primal_tolerance[leaving] else 0
+    note_progress(t, choice, t.primal_tolerance[leaving])
     t.flagged[entering] = False
     exchange(t, leaving, entering)
     if weight > LARGEST_DEVEX_WEIGHT:

@@ -17,9 +17,10 @@ from ..problem import Basis, Outcome, Place, Problem, Solution, Status
 from .tableau import Event, ScaledTableau
 
 PERTURBATION = 1e-6
-"""Relative size in the first two rounds. It shrinks tenfold with each later pair."""
+"""Relative size in the first two rounds. It shrinks tenfold with each later pair of rounds, and
+grows tenfold each time that a round stalls again."""
 
-SMALLEST_PERTURBATION = 1e-9
+SMALLEST_PERTURBATION, LARGEST_PERTURBATION = 1e-9, 1e-2
 PATIENT_ROUNDS = 8
 """Each later round doubles the tolerances, since rounding errors are then undoing its work."""
 
@@ -69,6 +70,7 @@ class Simplex:
         self._earlier_pivots = self._kernel.pivots
         self._feasible: Solution | None = None
         self._dual = self._in_round = False
+        self._perturbation = PERTURBATION
         self._restart()
 
     def _restart(self) -> None:
@@ -128,6 +130,7 @@ class Simplex:
         if not self._dual:
             self._feasible = self._tableau.solution()
         self._tableau.weights[:] = 1
+        self._perturbation = PERTURBATION / 10 ** ((self._rounds - 1) // 2)
         self._shift(0)
         return True
 
@@ -149,7 +152,8 @@ class Simplex:
             self._tableau.evaluate()
             self._shift(0)
         elif event == Event.STALLED:
-            self._shift(max(PERTURBATION / 10 ** ((self._rounds - 1) // 2), SMALLEST_PERTURBATION))
+            self._shift(min(max(self._perturbation, SMALLEST_PERTURBATION), LARGEST_PERTURBATION))
+            self._perturbation *= 10
 
     def _shift(self, perturbation: float) -> None:
         (self._kernel.shift_costs if self._dual else self._kernel.shift_bounds)(perturbation)
