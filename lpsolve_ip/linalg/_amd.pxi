@@ -22,6 +22,13 @@ cdef struct Node:
     int before
     int next_member
     int last_member
+    int hub  # its number as a hub, or NONE
+    int hubs  # how many hubs are adjacent; `degree` leaves them out
+    unsigned int hub_key  # a hash of them
+    int handicap  # added to the score of a node that must wait for the others
+
+
+include "_hubs.pxi"
 
 
 @cython.final
@@ -32,62 +39,95 @@ cdef class QuotientGraph:
         int *pool
         int *by_score
         int *by_hash
-        int64_t used, capacity, stamp
+        Hubs hubs
+        int *near_hubs
+        int *living
+        int *by_wake
+        int living_count
+        int64_t used, capacity, spare, stamp
         int size, remaining, lowest, hash_mask
-        bint by_fill
 
     def __init__(
-        self, const int64_t[::1] starts, const int[::1] neighbours, int dense_degree, bint by_fill
+        self,
+        const int64_t[::1] starts,
+        const int[::1] neighbours,
+        int dense_degree,
+        list hub_nodes,
+        list held_nodes,
     ):
-        self.by_fill = by_fill
-        self.size = starts.shape[0] - 1
-        self.capacity = starts[self.size] + starts[self.size] // 4 + 4 * <int64_t>self.size + 1
-        self.hash_mask = (1 << (int(self.size) | 1).bit_length() - 1) - 1
-        self.storage = []
-        self.nodes = <Node *>reserve(self.storage, self.size, sizeof(Node))
+        cdef int k, size = starts.shape[0] - 1
+        self.size, self.stamp, self.storage = size, 2, []
+        self.capacity = starts[size] + starts[size] // 4 + 4 * <int64_t>size + 1
+        self.hash_mask = (1 << (int(size) | 1).bit_length() - 1) - 1
+        self.nodes = <Node *>zeroed(self.storage, size, sizeof(Node))
         self.pool = <int *>reserve(self.storage, self.capacity, sizeof(int))
-        self.by_score = filled(self.storage, FILL_STEPS * <int64_t>self.size + 1, NONE)
+        self.by_score = filled(self.storage, (2 if held_nodes else 1) * FILL_STEPS * size + 1, NONE)
         self.by_hash = filled(self.storage, self.hash_mask + 1, NONE)
-        self.stamp = 2
+        self.hubs.count = len(hub_nodes)
+        self.hubs.words = (self.hubs.count + WORD_BITS - 1) // WORD_BITS
+        self.hubs.bits = <uint64_t *>zeroed(self.storage, size, self.hubs.words * sizeof(uint64_t))
+        self.hubs.nodes = filled(self.storage, self.hubs.count, 0)
+        self.near_hubs = filled(self.storage, self.hubs.count, 0)
+        self.living = filled(self.storage, size, 0)
+        self.by_wake = filled(self.storage, size, 0)
+        for k in range(size):
+            self.nodes[k].weight = starts[k + 1] - starts[k] <= dense_degree
+            self.nodes[k].hub = NONE
+        for k in range(self.hubs.count):
+            self.hubs.nodes[k] = hub_nodes[k]
+            self.nodes[self.hubs.nodes[k]].hub = k
+        for k in held_nodes:
+            self.nodes[k].handicap = FILL_STEPS * size
         with nogil:
-            self.load(&starts[0], &neighbours[0], dense_degree)
+            self.load(&starts[0], &neighbours[0])
 
-    cdef void load(
-        self, const int64_t *starts, const int *neighbours, int dense_degree
-    ) noexcept nogil:
-        """Copy the graph without its dense nodes, which would make every step slow."""
-        cdef int i
-        cdef int64_t k
+    cdef void load(self, const int64_t *starts, const int *neighbours) noexcept nogil:
+        """Copy the graph of the nodes of weight 1, with the edges to hubs as bits."""
+        cdef int i, j, hub
         cdef Node *node
-        for i in range(self.size):
-            self.nodes[i].weight = starts[i + 1] - starts[i] <= dense_degree
-            self.remaining += self.nodes[i].weight
+        for hub in range(self.hubs.count):
+            i = self.hubs.nodes[hub]
+            self.nodes[i].weight = 0
+        for hub in range(self.hubs.count):
+            i = self.hubs.nodes[hub]
+            self.add_hub(i, hub)
+            for j in neighbours[starts[i]:starts[i + 1]]:
+                self.add_hub(j, hub)
+                self.nodes[i].degree += self.nodes[j].weight
+            self.spare += 2 * self.nodes[i].degree
         for i in range(self.size):
             node = &self.nodes[i]
-            node.start, node.outside, node.elements = self.used, 1, 0
+            node.start, node.outside = self.used, 1
             node.next_member, node.last_member = NONE, i
             if node.weight:
-                for k in range(starts[i], starts[i + 1]):
-                    self.pool[self.used] = neighbours[k]
-                    self.used += self.nodes[neighbours[k]].weight
-            node.length = node.degree = self.used - node.start
-            if node.weight:
+                for j in neighbours[starts[i]:starts[i + 1]]:
+                    self.pool[self.used] = j
+                    self.used += self.nodes[j].weight
+                node.length = node.degree = self.used - node.start
+                self.remaining += 1
+            if node.weight or node.hub != NONE:
                 self.file(i, self.score(node, 0))
+                self.living[self.living_count] = i
+                self.living_count += 1
+
+    cdef inline void add_hub(self, int i, int hub) noexcept nogil:
+        set_bit(&self.hubs, i, hub)
+        self.nodes[i].hubs += 1
+        self.nodes[i].hub_key += self.hubs.nodes[hub]
 
     cdef int eliminate_all(self, int *order) noexcept nogil:
-        """Write the order of the nodes that are not dense, and return their number."""
-        cdef int pivot, member, done = 0
-        while self.remaining:
+        """Write the order of the nodes that are not set aside, and return their number."""
+        cdef int pivot, member, done = 0, hubs_left = self.hubs.count
+        while self.remaining or hubs_left:
             while self.by_score[self.lowest] == NONE:
                 self.lowest += 1
             pivot = self.by_score[self.lowest]
             self.unfile(pivot)
-            self.form_element(pivot)
-            self.measure_elements(pivot)
-            self.update_variables(pivot)
-            self.stamp += self.size + 1
-            self.merge_twins(pivot)
-            self.refile_variables(pivot)
+            if self.nodes[pivot].hub != NONE:
+                hubs_left -= 1
+                if not self.wake(pivot):
+                    continue
+            self.eliminate(pivot)
             member = pivot
             while member != NONE:
                 order[done] = member
@@ -95,13 +135,76 @@ cdef class QuotientGraph:
                 member = self.nodes[member].next_member
         return done
 
+    cdef inline void eliminate(self, int pivot) noexcept nogil:
+        cdef int remaining = self.remaining
+        self.form_element(pivot)
+        self.measure_elements(pivot)
+        self.update_variables(pivot)
+        self.stamp += self.size + 1
+        self.merge_twins(pivot)
+        self.refile_variables(pivot)
+        if self.nodes[pivot].hubs:
+            self.refile_hubs(pivot, remaining - self.remaining)
+
+    cdef bint wake(self, int pivot) noexcept nogil:
+        """Turn a hub into a variable, or set it aside if the pool lacks room for its edges."""
+        cdef Node *hub = &self.nodes[pivot]
+        cdef Node *node
+        cdef int i, kept = 0, number = hub.hub
+        cdef bint fits = 2 * <int64_t>hub.degree <= self.spare
+        cdef int *neighbours = self.by_wake
+        cdef int count = 0
+        hub.hub = NONE
+        clear_bit(&self.hubs, pivot, number)
+        hub.hubs -= 1
+        for i in self.living[:self.living_count]:
+            node = &self.nodes[i]
+            if node.weight == 0 and node.hub == NONE:
+                continue
+            self.living[kept] = i
+            kept += 1
+            if clear_bit(&self.hubs, i, number):
+                node.hubs -= 1
+                node.hub_key -= pivot
+                node.degree += fits
+                if fits and node.weight:
+                    self.extend(node, &pivot, 1)
+                    neighbours[count] = i
+                    count += 1
+        self.living_count = kept
+        if fits:
+            self.extend(hub, neighbours, count)
+            self.spare -= 2 * count
+            hub.weight = 1
+            self.remaining += 1
+        return fits
+
+    cdef void extend(self, Node *node, const int *more, int count) noexcept nogil:
+        """Move a list to the end of the pool, to lengthen it."""
+        if self.used + node.length + count > self.capacity:
+            self.compact()
+        memmove(self.pool + self.used, self.pool + node.start, node.length * sizeof(int))
+        memmove(self.pool + self.used + node.length, more, count * sizeof(int))
+        node.start = self.used
+        node.length += count
+        self.used += node.length
+
+    cdef void refile_hubs(self, int pivot, int eliminated) noexcept nogil:
+        cdef int i, count = list_hubs(&self.hubs, pivot, self.near_hubs)
+        for i in self.near_hubs[:count]:
+            self.nodes[i].degree -= eliminated
+            inherit_hubs(&self.hubs, self.nodes, i, pivot, 0)
+            self.unfile(i)
+            self.file(i, self.score(&self.nodes[i], self.nodes[pivot].degree + count - 1))
+
     cdef inline int score(self, const Node *node, double joined) noexcept nogil:
-        """The degree; or the fill that elimination would make, given that `joined` of the
-        neighbours are a clique already, shared among the members (Rothberg and Eisenstat)."""
-        if not self.by_fill:
-            return node.degree
-        cdef double fill = node.degree * (node.degree - 1.0) - joined * (joined - 1)
-        return <int>(FILL_STEPS * sqrt(fill if node.weight == 1 else fill / sqrt(node.weight)))
+        """The fill that elimination would make, given that `joined` of the neighbours are a clique
+        already, shared among the members (Rothberg and Eisenstat). A hub has its own bit set."""
+        cdef double degree = node.degree + node.hubs - (node.hub != NONE)
+        cdef double fill = degree * (degree - 1) - joined * (joined - 1)
+        if node.weight > 1:
+            fill /= sqrt(node.weight)
+        return node.handicap + <int>(FILL_STEPS * sqrt(fill))
 
     cdef inline void file(self, int i, int score) noexcept nogil:
         cdef Node *node = &self.nodes[i]
@@ -180,7 +283,9 @@ cdef class QuotientGraph:
         for i in self.pool[nodes[pivot].start:nodes[pivot].start + nodes[pivot].length]:
             node = &nodes[i]
             entries = self.pool + node.start
-            kept = degree = key = 0
+            if nodes[pivot].hubs:
+                inherit_hubs(&self.hubs, nodes, i, pivot, -node.weight)
+            kept, degree, key = 0, 0, node.hub_key
             for j in entries[:node.elements]:
                 outside = nodes[j].outside - stamp
                 if outside > 0:
@@ -197,7 +302,7 @@ cdef class QuotientGraph:
                 kept += weight > 0
                 degree += weight
                 key += j * (weight > 0)
-            if kept == 0:  # only the pivot is left, so this variable goes with it at no cost
+            if kept == 0 and node.hubs == nodes[pivot].hubs:  # it goes with the pivot at no cost
                 nodes[pivot].degree += node.weight
                 self.remaining += node.weight
                 self.enrol(pivot, i)
@@ -234,11 +339,15 @@ cdef class QuotientGraph:
         cdef bint marked = False
         while earlier.after != NONE:
             other = &self.nodes[earlier.after]
-            if other.before == node.before and other.length == node.length:
+            if (
+                other.before == node.before
+                and other.length == node.length
+                and other.handicap == node.handicap
+            ):
                 if not marked:
                     self.mark_list(node)
                     marked = True
-                if self.is_marked(other):
+                if self.is_marked(other) and have_same_hubs(&self.hubs, leader, earlier.after):
                     node.weight += other.weight
                     self.enrol(leader, earlier.after)
                     earlier.after = other.after
@@ -269,7 +378,7 @@ cdef class QuotientGraph:
             if node.weight:
                 node.weight = -node.weight
                 node.degree = min(node.degree + element.degree, self.remaining) - node.weight
-                self.file(i, self.score(node, element.degree - node.weight))
+                self.file(i, self.score(node, element.degree + element.hubs - node.weight))
                 self.pool[self.used] = i
                 self.used += 1
         element.length = self.used - element.start
@@ -299,19 +408,20 @@ cdef class QuotientGraph:
 
 
 def greedy_order(
-    const int64_t[::1] starts, const int[::1] neighbours, int dense_degree, bint by_fill
+    const int64_t[::1] starts, const int[::1] neighbours, int dense_degree, hub_nodes, held_nodes
 ):
     """An elimination order. Nodes with more than `dense_degree` neighbours come last."""
-    cdef QuotientGraph graph = QuotientGraph(starts, neighbours, dense_degree, by_fill)
-    result = np.empty(graph.size, dtype=np.int32)
+    graph = QuotientGraph(starts, neighbours, dense_degree, hub_nodes, held_nodes)
+    result = np.empty(graph.size + 1, dtype=np.int32)
     cdef int[::1] order = result
     cdef int i, done
-    if graph.size == 0:
-        return result
     with nogil:
         done = graph.eliminate_all(&order[0])
         for i in range(graph.size):
-            if starts[i + 1] - starts[i] > dense_degree:
-                order[done] = i
-                done += 1
-    return result
+            graph.nodes[i].weight = 1
+        for i in range(done):
+            graph.nodes[order[i]].weight = 0
+        for i in range(graph.size):
+            order[done] = i
+            done += graph.nodes[i].weight
+    return result[:graph.size]

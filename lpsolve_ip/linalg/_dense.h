@@ -5,13 +5,20 @@
  * if the processor has them.
  */
 #include <stddef.h>
-#include <string.h>
 
-enum { LANES = 4, TILE_QUADS = 3, TILE_ROWS = LANES * TILE_QUADS, STRIP = 4, CACHED_ENTRIES = 2048 };
+enum {
+    LANES = 4,
+    TILE_QUADS = 3,
+    TILE_ROWS = LANES * TILE_QUADS,
+    STRIP = 4, /* columns that are worked on together */
+    CACHED_ENTRIES = 2048,
+    LEAST_LOOKAHEAD = 512
+};
 
 #if defined(__GNUC__)
 typedef double quad __attribute__((vector_size(32), aligned(8), may_alias));
 #define INLINE static inline __attribute__((always_inline))
+#define PREFETCH(address) __builtin_prefetch(address)
 #define LANE(q, i) (q)[i]
 #define SPLAT(x) ((quad){x, x, x, x})
 #define ADD_PRODUCT(sum, a, b) ((sum) += (a) * (b))
@@ -19,6 +26,7 @@ typedef double quad __attribute__((vector_size(32), aligned(8), may_alias));
 #else
 typedef struct { double lane[LANES]; } quad;
 #define INLINE static inline
+#define PREFETCH(address)
 #define LANE(q, i) (q).lane[i]
 #define SPLAT(x) ((quad){{x, x, x, x}})
 #define EACH_LANE for (int l_ = 0; l_ < LANES; l_++)
@@ -140,52 +148,57 @@ DISPATCHED void finish_strip(double *strip, ptrdiff_t height, int rows, const do
     FOR_STRIP_OF(count, divide_rows, strip, height, rows, pivots)
 }
 
-/* The solves work on a dense copy x of a panel's rows. Right-hand side s is at x + s * height. */
-INLINE void forward_strip(const double *strip, ptrdiff_t height, int rows, double *x,
+/* The solves work on a dense copy x of a panel's rows, a whole vector at a time. Each right-hand
+ * side is followed by LANES entries of padding. They are bound by memory, so each load asks for
+ * the entry that is needed about a strip later. */
+INLINE ptrdiff_t lookahead(ptrdiff_t height) {
+    return STRIP * height > LEAST_LOOKAHEAD ? STRIP * height : LEAST_LOOKAHEAD;
+}
+
+INLINE void forward_strip(const double *strip, ptrdiff_t height, ptrdiff_t rows, double *x,
                           const int sides, const int count) {
+    const ptrdiff_t stride = height + LANES, ahead = lookahead(height);
     double known[2][STRIP];
     for (int s = 0; s < sides; s++)
         for (int j = 0; j < count; j++) {
-            double value = x[s * height + j];
+            double value = x[s * stride + j];
             for (int k = 0; k < j; k++) value -= strip[j + k * height] * known[s][k];
-            x[s * height + j] = known[s][j] = value;
+            x[s * stride + j] = known[s][j] = value;
         }
-#pragma GCC ivdep
-    for (ptrdiff_t i = count; i < rows; i++) {
-        double values[2];
-        for (int s = 0; s < sides; s++) {
-            values[s] = x[s * height + i];
-            for (int j = 0; j < count; j++) values[s] -= strip[i + j * height] * known[s][j];
+    for (ptrdiff_t i = count; i < rows; i += LANES) {
+        quad values[2];
+        for (int s = 0; s < sides; s++) values[s] = QUAD(x + s * stride + i);
+        for (int j = 0; j < count; j++) {
+            PREFETCH(strip + j * height + i + ahead);
+            for (int s = 0; s < sides; s++)
+                ADD_PRODUCT(values[s], QUAD(strip + j * height + i), SPLAT(-known[s][j]));
         }
-        for (int s = 0; s < sides; s++) x[s * height + i] = values[s];
+        for (int s = 0; s < sides; s++) QUAD(x + s * stride + i) = values[s];
     }
 }
 
-INLINE void backward_strip(const double *strip, ptrdiff_t height, int rows, double *x,
+INLINE void backward_strip(const double *strip, ptrdiff_t height, ptrdiff_t rows, double *x,
                            const int sides, const int count) {
+    const ptrdiff_t stride = height + LANES, ahead = lookahead(height);
     quad sums[2][STRIP];
-    double values[2][STRIP];
     for (int s = 0; s < sides; s++)
         for (int j = 0; j < count; j++) sums[s][j] = SPLAT(0);
     /* From the bottom up: the top rows were stored last, and are not ready for a wide load. */
-    ptrdiff_t i = rows;
-    for (; i - LANES >= count; i -= LANES)
-        for (int s = 0; s < sides; s++)
-            for (int j = 0; j < count; j++)
-                ADD_PRODUCT(sums[s][j], QUAD(strip + j * height + i - LANES),
-                            QUAD(x + s * height + i - LANES));
-    for (int s = 0; s < sides; s++)
-        for (int j = 0; j < count; j++)
-            values[s][j] = x[s * height + j] - ((LANE(sums[s][j], 0) + LANE(sums[s][j], 2)) +
-                                                (LANE(sums[s][j], 1) + LANE(sums[s][j], 3)));
-    while (--i >= count)
-        for (int s = 0; s < sides; s++)
-            for (int j = 0; j < count; j++) values[s][j] -= strip[i + j * height] * x[s * height + i];
-    for (int s = 0; s < sides; s++)
-        for (int j = count - 1; j >= 0; j--) {
-            for (int k = count - 1; k > j; k--) values[s][j] -= strip[k + j * height] * values[s][k];
-            x[s * height + j] = values[s][j];
+    for (ptrdiff_t i = count + ((rows - count - 1) & -LANES); i >= count; i -= LANES)
+        for (int j = 0; j < count; j++) {
+            PREFETCH(strip + j * height + i - ahead);
+            for (int s = 0; s < sides; s++)
+                ADD_PRODUCT(sums[s][j], QUAD(strip + j * height + i), QUAD(x + s * stride + i));
         }
+    for (int s = 0; s < sides; s++) {
+        double known[STRIP];
+        for (int j = count - 1; j >= 0; j--) {
+            double value = x[s * stride + j] - ((LANE(sums[s][j], 0) + LANE(sums[s][j], 2)) +
+                                                (LANE(sums[s][j], 1) + LANE(sums[s][j], 3)));
+            for (int k = count - 1; k > j; k--) value -= strip[k + j * height] * known[k];
+            x[s * stride + j] = known[j] = value;
+        }
+    }
 }
 
 /* x = L^-1 x for one panel's columns of L, and one or two right-hand sides. */
@@ -201,6 +214,7 @@ DISPATCHED void forward_panel(const double *panel, ptrdiff_t height, int width, 
 /* x = L^-T x, likewise. */
 DISPATCHED void backward_panel(const double *panel, ptrdiff_t height, int width, double *x,
                                int sides) {
+    for (int s = 0; s < sides; s++) QUAD(x + s * (height + LANES) + height) = SPLAT(0);
     for (int j = (width - 1) / STRIP * STRIP; j >= 0; j -= STRIP) {
         const double *strip = panel + j * (height + 1);
         if (sides == 1) FOR_STRIP_OF(width - j, backward_strip, strip, height, height - j, x + j, 1)

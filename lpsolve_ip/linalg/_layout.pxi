@@ -39,7 +39,7 @@ cdef class Layout:
         int64_t *source_starts
         Source *sources
 
-    def __init__(self, analysis, int panel_width):
+    def __init__(self, analysis, int panel_width, bint regroup):
         cdef const int[::1] order = analysis.order, parent = analysis.parent
         cdef const int[::1] counts = analysis.counts, top = analysis.supernode
         cdef const int[::1] indptr = analysis.indptr, indices = analysis.indices
@@ -61,6 +61,9 @@ cdef class Layout:
         cdef int *head = filled(scratch, size, 0)
         self.cut_blocks(&parent[0], &counts[0], &top[0], number, width, panel_width, head)
         self.fill_rows(&indptr[0], &indices[0], head)
+        if regroup:
+            regroup_columns(self, head)
+            self.fill_rows(&indptr[0], &indices[0], head)
         self.list_sources()
 
     cdef number_thin_columns(self, const int *parent, const int *counts, const int *top, int *number):
@@ -157,6 +160,7 @@ cdef class Layout:
                 targets += block.height * (block.height - 1) // 2
         self.blocks[self.block_count] = Block(self.stored, rows, self.size, 0, 0, NONE)
         self.rows = <int *>reserve(self.storage, rows, sizeof(int))
+        self.slots = <uint32_t *>reserve(self.storage, self.entry_count, sizeof(uint32_t))
         self.thin_targets = <uint32_t *>reserve(self.storage, targets, sizeof(uint32_t))
 
     cdef fill_rows(self, const int *indptr, const int *indices, const int *head):
@@ -172,7 +176,6 @@ cdef class Layout:
         cdef int *reached = filled(scratch, self.block_count, 0)
         cdef int64_t *next_target = <int64_t *>reserve(scratch, self.thin + 1, sizeof(int64_t))
         cdef uint32_t *origin = <uint32_t *>reserve(scratch, self.size, sizeof(uint32_t))
-        self.slots = <uint32_t *>reserve(self.storage, self.entry_count, sizeof(uint32_t))
         cdef int i, j, k, b, thin_reached
         cdef Block *block
         with nogil:

@@ -16,6 +16,7 @@ import numpy as np
 
 cdef extern from "_dense.h" nogil:
     enum:
+        LANES
         STRIP
         TILE_ROWS
 
@@ -42,6 +43,7 @@ cdef extern from "_atomic.h" nogil:
 
 include "_storage.pxi"
 include "_layout.pxi"
+include "_regroup.pxi"
 include "_tasks.pxi"
 include "_updates.pxi"
 include "_solves.pxi"
@@ -73,7 +75,7 @@ cdef class Factor:
         memset(self.values + layout.stored, 0, TILE_ROWS * sizeof(double))
         self.pivots, self.inverse_pivots = self.doubles(size), self.doubles(size)
         self.floors, self.replacements = self.doubles(size), self.doubles(size)
-        self.solution, self.gathered = self.doubles(2 * size), self.doubles(2 * layout.tallest)
+        self.solution, self.gathered = self.doubles(2 * size), self.doubles(2 * (layout.tallest + LANES))
         self.finished = filled(self.storage, layout.block_count, 0)
         self.signs = self.doubles(size)
         for j in range(size):
@@ -225,6 +227,7 @@ cdef class Factor:
         for j in range(count):
             column = corner + j * height
             inverse = self.accept_pivot(first + j, column[j])
+            column[j] = 1  # A repaired NaN must not stay where the solves' wide loads reach.
             for i in range(j + 1, count):
                 entry = column[i]
                 column[i] = entry * inverse

@@ -96,9 +96,9 @@ cdef void forward_panels(Factor factor, Unknown *x) noexcept nogil:
     for b in range(factor.layout.thin, factor.layout.block_count):
         panel = &factor.layout.blocks[b]
         rows = factor.layout.rows + panel.rows
-        gather(x, rows, panel.height, dense, panel.height)
+        gather(x, rows, panel.height, dense, panel.height + LANES)
         forward_panel(factor.values + panel.values, panel.height, panel.width, dense, sides)
-        scatter(x, rows, panel.height, dense, panel.height)
+        scatter(x, rows, panel.height, dense, panel.height + LANES)
 
 
 cdef void backward_panels(Factor factor, Unknown *x) noexcept nogil:
@@ -109,6 +109,6 @@ cdef void backward_panels(Factor factor, Unknown *x) noexcept nogil:
     for b in range(factor.layout.block_count - 1, factor.layout.thin - 1, -1):
         panel = &factor.layout.blocks[b]
         rows = factor.layout.rows + panel.rows
-        gather(x, rows, panel.height, dense, panel.height)
+        gather(x, rows, panel.height, dense, panel.height + LANES)
         backward_panel(factor.values + panel.values, panel.height, panel.width, dense, sides)
-        scatter(x, rows, panel.width, dense, panel.height)
+        scatter(x, rows, panel.width, dense, panel.height + LANES)

@@ -21,3 +21,7 @@ cdef int *filled(list owner, int64_t count, int value) except NULL:
     for k in range(count):
         items[k] = value
     return items
+
+
+cdef void *zeroed(list owner, int64_t count, size_t item_size) except NULL:
+    return memset(reserve(owner, count, item_size), 0, count * item_size)

@@ -3,14 +3,20 @@
 cimport cython
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport sqrt
-from libc.stdint cimport int64_t
-from libc.string cimport memmove
+from libc.stdint cimport int64_t, uint64_t
+from libc.string cimport memcmp, memmove, memset
 
 import numpy as np
+
+
+cdef extern from "_lu_bits.h" nogil:
+    int lowest_bit(uint64_t word)
+
 
 include "_storage.pxi"
 include "_amd.pxi"
 include "_supernodes.pxi"
+include "_core.pxi"
 
 
 def adjacency(const int[::1] indptr, const int[::1] indices):

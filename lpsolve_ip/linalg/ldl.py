@@ -21,6 +21,8 @@ from .team import Team
 
 BLAS_FLOPS = 4e8
 """Below this, what the BLAS gains on our own loops in a whole solve is less than its loading."""
+REGROUP_FLOPS = 2e6
+"""From here on it pays to order the columns within supernodes, though it doubles the set-up."""
 THREAD_SECONDS = 1e-3
 """The predicted cost that makes one more thread worth waking."""
 TASKS_PER_THREAD = 16
@@ -42,7 +44,7 @@ class Ldl:
         dgemm = self._blas.dgemm if self._blas else None
         threads = max(1, min(threads, int(analysis.cost / THREAD_SECONDS)))
         try:
-            layout = _ldl.Layout(analysis, PANEL_WIDTH)
+            layout = _ldl.Layout(analysis, PANEL_WIDTH, analysis.flops >= REGROUP_FLOPS)
             self._factor = _ldl.Factor(layout, signs)
             self._spaces = [_ldl.Workspace(layout, dgemm) for _ in range(threads)]
         except MemoryError:

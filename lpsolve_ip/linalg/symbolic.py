@@ -4,17 +4,17 @@ An analysis takes time near-linear in the pattern, however large the factor woul
 caller can compare several formulations of a system before it builds one.
 """
 
-import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 from typing import Literal
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..sparse import Ints
 from . import _symbolic
+from .ordering import Graph, dissection_order, greedy_order
 
-Graph = tuple[NDArray[np.int64], Ints]
 Ordering = Literal["amd", "metis"]
 
 THIN_COUNT = 12
@@ -38,10 +38,14 @@ PRICES = {
 MATRIX_ENTRY_PRICE = 1e-9
 
 FACTORISATIONS = 30
-DISSECTION_GAIN = 0.2
-DISSECTION_NODE_PRICE = 3e-6
-DISSECTION_EDGE_PRICE = 0.25e-6
-DISSECTION_SETUP = 0.03
+FIRST_GAIN = 0.2
+FURTHER_GAIN = 0.04
+"""The share of the flops that a first dissection, and then another try, is expected to save."""
+METIS_IMPORT_SECONDS = 0.015
+METIS_NODE = 4e-6
+METIS_ENTRY = 0.2e-6
+IMBALANCES = (200, 400, 100, 300)
+MULTISECTION_PARTS = (24, 80, 8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,36 +74,54 @@ class Analysis:
         return len(self.order)
 
     def dissected(self) -> "Analysis":
-        """The cheaper of this and nested dissection, if trying that is likely to repay its time."""
-        if self.ordering == "metis":
-            return self
-        work = DISSECTION_NODE_PRICE * self.size + DISSECTION_EDGE_PRICE * len(self.indices)
-        if not _repays(self.cost * DISSECTION_GAIN, work + DISSECTION_SETUP):
+        """The cheapest of this and as many dissections as are likely to repay their time.
+
+        Time is predicted, never measured, so that the choice is the same in every run.
+        """
+        if self.ordering == "metis" or not _repays(self, FIRST_GAIN, METIS_IMPORT_SECONDS):
             return self
         graph = _symbolic.adjacency(self.indptr, self.indices)
-        other = _measure(self.indptr, self.indices, graph, _dissection_order(graph), "metis")
-        return other if other.cost < self.cost else self
+        best = self
+        for imbalance in IMBALANCES:
+            best = min(best, *_dissections(self, graph, imbalance), key=lambda other: other.cost)
+            if not _repays(best, FURTHER_GAIN, 0):
+                break
+        return best
 
 
 def analyse(indptr: Ints, indices: Ints, *, dissect: bool = True) -> Analysis:
     """Analyse a lower triangle, given by columns that each begin with the diagonal entry."""
     graph = _symbolic.adjacency(indptr, indices)
-    dense_degree = int(10 * math.sqrt(len(indptr)))
-    order = _symbolic.greedy_order(*graph, dense_degree, False)
-    analysis = _measure(indptr, indices, graph, order, "amd")
+    analysis = _measure(indptr, indices, graph, greedy_order(graph), "amd")
     return analysis.dissected() if dissect else analysis
 
 
-def _repays(saving: float, seconds: float) -> bool:
-    return FACTORISATIONS * saving > seconds
+def _repays(analysis: Analysis, gain: float, setup_seconds: float) -> bool:
+    saving = FACTORISATIONS * gain * analysis.flops * PRICES["flop"]
+    if saving <= setup_seconds:
+        return False
+    nodes = np.count_nonzero(analysis.supernode >= 0)
+    return saving > setup_seconds + METIS_NODE * nodes + METIS_ENTRY * len(analysis.indices)
 
 
-def _dissection_order(graph: Graph) -> Ints:
-    import pymetis
+def _dissections(greedy: Analysis, graph: Graph, imbalance: int) -> Iterator[Analysis]:
+    """Nested dissection, and then greedy orders that only keep its largest separators for last.
 
-    starts, neighbours = (array.astype(pymetis.zero_copy_dtype()) for array in graph)
-    order, _ = pymetis.nested_dissection(pymetis.CSRAdjacency(starts, neighbours[: starts[-1]]))
-    return np.asarray(order, dtype=np.int32)
+    The thin columns stay first: METIS is faster, and finds better separators, without them.
+    """
+    measure = partial(_measure, greedy.indptr, greedy.indices, graph, ordering="metis")
+    thin = greedy.supernode < 0
+    core = greedy.order[~thin]
+    core_graph = _symbolic.core_graph(
+        *graph, greedy.order, greedy.parent, greedy.counts, greedy.supernode
+    )
+    nested = measure(np.append(greedy.order[thin], core[dissection_order(core_graph, imbalance)]))
+    yield nested
+    core_below = _symbolic.subtree_sums(nested.parent, np.isin(nested.order, core))
+    for parts in MULTISECTION_PARTS:
+        yield measure(greedy_order(graph, held=nested.order[core_below > len(core) / parts]))
+        if not _repays(nested, FURTHER_GAIN, 0):
+            return
 
 
 def _measure(

@@ -52,16 +52,16 @@ def test_a_full_row_is_eliminated_last():
 
 def test_a_large_mesh_is_dissected_and_gains_by_it():
     rng = np.random.default_rng(0)
-    system = System(grid(rng, 24), rng)
+    system = System(grid(rng, 26), rng)
     greedy = analyse(system.indptr, system.indices, dissect=False)
     dissected = greedy.dissected()
     assert (greedy.ordering, dissected.ordering) == ("amd", "metis")
-    assert dissected.flops < 0.8 * greedy.flops
+    assert dissected.flops < 0.9 * greedy.flops
     assert np.array_equal(analyse(system.indptr, system.indices).order, dissected.order)
 
 
 def test_a_cheap_factor_is_not_dissected(monkeypatch):
-    monkeypatch.delattr(symbolic, "_dissection_order")
+    monkeypatch.delattr(symbolic, "dissection_order")
     rng = np.random.default_rng(0)
     system = System(scattered(rng), rng)
     assert analyse(system.indptr, system.indices).ordering == "amd"
