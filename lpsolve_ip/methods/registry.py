@@ -19,6 +19,14 @@ BUILT_IN = (
     # Potential reduction
     "potential",
     "todd-ye",
+    "kojima-mizuno-yoshise",
+    "mizuno-kojima-todd",
+    "karmarkar",
+    "affine-potential",
+    "gonzaga-todd",
+    "phase-one-two",
+    "freund",
+    "freund-symmetric",
     # The families that it is compared with
 )
 

@@ -1,0 +1,193 @@
+"""The common ground of methods that need a strictly feasible start: Anstreicher's MLP (§2).
+
+One artificial column, b - Ax⁰, makes any x⁰ > 0 feasible, and the bounding row does the same for
+the dual. There are two big numbers: the artificial variable's cost, and the row's `reach`.
+
+Either is provably less than twice what it must be once its term in the objective exceeds twice
+the gap. It is then raised where the method stands, which keeps both points feasible, and a new
+phase begins. When it has grown past all reason the run stalls, and the embedding is asked why.
+"""
+
+import math
+from abc import abstractmethod
+from collections.abc import Callable
+
+import numpy as np
+
+from ..sparse import Floats, SparseMatrix
+from .line_search import minimise
+from .method import Method, Observation, Setting, Stall, Step
+from .parameters import Parameter
+from .plain_form import Pair, PlainForm
+from .projection import Projector, Tangent
+
+START = 10.0  # each variable's first value; the form's typical right-hand side is 1
+FIRST_PENALTY = 1e4  # for each variable, as is the reach
+FIRST_REACH = 1e3
+GROWTH = 30.0
+HOPELESS = 1e12
+SUSPECT = 3.0  # a big number's term in the objective, over the gap
+APPROACH = 0.95  # no step goes further than this share of the way to the boundary
+VANISHED = 1e-18  # a gap below which only rounding error is left
+MOST_STRETCH = 1e3  # nor makes any variable this many times larger
+HARMLESS = 1e-6  # a relative change of s that no potential notices
+RESTORING_SHARES = (1.0, 0.3, 0.05)
+
+NU = Parameter("nu", None, "q = n + nu √n; if unset √n, or 1 in the textbook", low=1, high=1e6)
+
+
+class PrimalMethod(Method[Pair]):
+    """Supplies the start, the growth of M and the observation. A subclass adds `move`."""
+
+    def __init__(self, setting: Setting) -> None:
+        super().__init__(setting)
+        self.plain = PlainForm(self.form, self.artificial_columns())
+        self.n = self.plain.n
+        self.projector = Projector(self.plain, self.newton_system(self.plain.core))
+        self._hopeless = False
+
+    @abstractmethod
+    def move(self, point: Pair) -> Step[Pair]:
+        """One step of the method on the plain form."""
+
+    def potential(self, point: Pair) -> float | None:
+        """What the trace shows. If there is one, a step that fails to lower it is a stall."""
+        return None
+
+    def artificial_columns(self) -> SparseMatrix:
+        form = self.form
+        bare = PlainForm(form, SparseMatrix.from_dense(np.zeros((form.rows + 1, 0))))
+        residual = bare.residual(bare.lifted(np.zeros(form.columns), START))[: form.rows]
+        self._first_artificial = max(abs(residual).max(initial=0), START)
+        return SparseMatrix.from_dense(np.append(residual / self._first_artificial, 0)[:, None])
+
+    def start(self) -> Pair:
+        plain = self.plain
+        plain.reach = FIRST_REACH * self.n
+        plain.cost[plain.artificial] = FIRST_PENALTY * self.n
+        x = plain.lifted(np.zeros(self.form.columns), START)
+        x[plain.artificial] = self._first_artificial
+        return Pair(x, *plain.feasible_duals(np.zeros(self.form.rows), 1.0))
+
+    def step(self, point: Pair) -> Step[Pair]:
+        if (grown := self.grown(point)) is not None:
+            return Step(grown, None, "larger M", restart=True)
+        if self.spread(point) < VANISHED:
+            raise Stall("the gap is down to rounding error")
+        before = self.potential(point)
+        step = self.move(point)
+        after = self.potential(step.point)
+        if before is not None and not (step.restart or (after is not None and after < before)):
+            raise Stall("the potential no longer falls")
+        return step
+
+    def observe(self, point: Pair) -> Observation:
+        x, y, s = point
+        mu = self.spread(point) / self.n
+        centrality = float(np.linalg.norm(x * s - mu) / mu)
+        potential = self.potential(point)
+        return Observation(
+            self.plain.values(x), y[: self.form.rows], potential, self.n, mu, centrality
+        )
+
+    @property
+    def iteration_limit(self) -> int:
+        return 1_000_000 if self.textbook else 1000
+
+    @property
+    def patience(self) -> int:
+        return self.iteration_limit if self.textbook else 100
+
+    def recover(self) -> str | None:
+        return None if self._hopeless else super().recover()
+
+    @staticmethod
+    def spread(point: Pair) -> float:
+        """The gap, or what stands in for it while some of s is negative."""
+        return float(point.x @ abs(point.s))
+
+    def weight(self, large: bool) -> float:
+        """The potential's q = n + ν√n, from the parameter `NU`, or else 2n if `large`."""
+        root = math.sqrt(self.n)
+        return self.n + root * (self.params[NU.name] or (root if large else 1))
+
+    def grown(self, point: Pair) -> Pair | None:
+        """The point after raising each big number that has proved too small, if any has."""
+        plain, (x, _, s) = self.plain, point
+        suspect = SUSPECT * self.spread(point)
+        penalised = plain.cost[plain.artificial] @ x[plain.artificial] > suspect
+        confined = plain.reach * s[plain.room] > suspect
+        if penalised:
+            point = self.with_larger_penalty(point)
+        if confined:
+            point = self.with_larger_reach(point)
+        return point if penalised or confined else None
+
+    def with_larger_penalty(self, point: Pair) -> Pair:
+        plain, s = self.plain, point.s.copy()
+        rise = self._rise(float(plain.cost[plain.artificial][0]), "the artificial variable stays")
+        plain.cost[plain.artificial] += rise
+        s[plain.artificial] += rise
+        return point._replace(s=s)
+
+    def with_larger_reach(self, point: Pair) -> Pair:
+        plain, x = self.plain, point.x.copy()
+        rise = self._rise(plain.reach, "the bounding row stays active")
+        plain.reach += rise
+        x[plain.room] += rise
+        return point._replace(x=x)
+
+    def _rise(self, big: float, reason: str) -> float:
+        self._hopeless = big > HOPELESS * self.n
+        if self._hopeless:
+            raise Stall(f"{reason}, however large M grows")
+        return (GROWTH - 1) * big
+
+    def tangent(self, point: Pair) -> Tangent:
+        """Factorise for the scaling X, and project the cost and the barrier's gradient."""
+        self.projector.factorize(point.x, self.spread(point) / self.n)
+        return Tangent(self.projector, point)
+
+    def refreshed(self, point: Pair) -> Pair:
+        """The point with s recomputed from y, wherever that only removes rounding error."""
+        exact = self.plain.slacks(point.y)
+        harmless = abs(exact - point.s) < HARMLESS * abs(point.s)
+        return point._replace(s=np.where(harmless, exact, point.s))
+
+    def restored(self, before: Pair, after: Pair, residual: Floats | None = None) -> Pair:
+        """`after`, moved back onto Ax = b as far as half of the step's gain can pay for.
+
+        The projections leave errors there, which would otherwise add up.
+        """
+        residual = self.plain.residual(after.x) if residual is None else residual
+        change = self.projector.scale * self.projector.least(residual)
+        ends = self.potential(before), self.potential(after)
+        for share in RESTORING_SHARES:
+            trial = after._replace(x=after.x + share * change)
+            if not (trial.x > after.x / 2).all():
+                continue
+            potential = self.potential(trial)
+            if potential is None or potential <= sum(end or 0 for end in ends) / 2:
+                return trial
+        return after
+
+
+def log_potential(q: float, gap: float, *positives: Floats) -> float:
+    """q ln gap - Σ ln v over the given vectors; infinite outside the interior."""
+    if not (gap > 0 and all(vector.min() > 0 for vector in positives)):
+        return math.inf
+    return q * math.log(gap) - sum(float(np.log(vector).sum()) for vector in positives)
+
+
+def best_length(potential: Callable[[float], float], direction: Floats) -> float:
+    """The α with the least `potential(α)`, for a step from e to e - α·direction."""
+    fastest = max(float(direction.max()), -float(direction.min()) / MOST_STRETCH)
+    if not 0 < fastest < math.inf:
+        raise Stall("the projection has lost its accuracy")
+    return minimise(potential, APPROACH / fastest)[0]
+
+
+def safe_step(slope: float) -> tuple[float, float]:
+    """Lemma 4.2's length along a unit direction of this slope, and the fall that it proves."""
+    root = math.sqrt(1 + 2 * slope)
+    return 1 - 1 / root, 1 + slope - root

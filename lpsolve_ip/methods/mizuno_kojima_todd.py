@@ -1,0 +1,91 @@
+"""Mizuno, Kojima and Todd's infeasible-start potential reduction method (Anstreicher §6.4, (33)).
+
+There is no embedding. From x = s = ξe, which satisfies neither Ax = b nor Aᵀy + s = c, a step α
+along the Newton direction (33) with γ = n/q removes the share α of both residuals. Its length
+minimises F = q ln xᵀs - Σ ln xs, provided that the gap falls no faster than the residuals do.
+So F → -∞ drives all three to zero.
+
+Let θ be the share of the residuals that is left. If some optimum has no entry above ξ, then
+
+    θ (s⁰·x + x⁰·s) ≤ 4 xᵀs
+
+at every iterate. When that fails, ξ was too small, and the method starts again from further out.
+"""
+
+import math
+
+from ..engine.line_search import minimise
+from ..engine.method import Setting, Stall, Step
+from ..engine.parameters import Parameter
+from ..engine.primal_dual import PrimalDualMethod
+from ..engine.starts import centred_start
+from ..sparse import Floats
+
+FIRST_SIZE = 1e2
+GROWTH = 1e2
+HOPELESS = 1e12
+SUSPECT = 4.0
+LARGE_RHO = 4.0  # times n
+APPROACH = 0.95  # no step goes further than this share of the way to the boundary
+
+
+class MizunoKojimaTodd(PrimalDualMethod):
+    name = "mizuno-kojima-todd"
+    summary = "Primal-dual potential reduction from an infeasible start, with no embedding"
+    family = "potential reduction"
+    source = "Mizuno, Kojima and Todd 1995, as in Anstreicher 1996, §6.4"
+    reach = "Large models too, in about twice the iterations of potential"
+    finds_certificates = False
+    homogeneous = False
+    parameters = (
+        Parameter("nu", None, "q = n + nu √n; if unset 4√n, or 1 in the textbook", low=1, high=1e6),
+    )
+
+    rho: float
+
+    def __init__(self, setting: Setting) -> None:
+        super().__init__(setting)
+        root = math.sqrt(self.n)
+        self.rho = root * (self.params["nu"] or (1 if self.textbook else LARGE_RHO * root))
+        self.size = FIRST_SIZE
+
+    @property
+    def patience(self) -> int:
+        return self.iteration_limit if self.textbook else 30
+
+    def start(self) -> Floats:
+        self._first, self._theta = centred_start(self.embedding, self.size), 1.0
+        return self._first
+
+    def recover(self) -> str | None:
+        return None if self.size > HOPELESS else super().recover()
+
+    def step(self, point: Floats) -> Step[Floats]:
+        embedding = self.embedding
+        now = embedding.survey(point)
+        if self._theta * self._crossed(point, self._first) > SUSPECT * now.gap:
+            self.size *= GROWTH
+            if self.size > HOPELESS:
+                raise Stall("no optimum lies within any sensible distance")
+            return Step(self.start(), None, "larger start", restart=True)
+
+        embedding.factorize(point)
+        target = now.gap / (self.n + self.rho)
+        direction = embedding.direction(1.0, target - embedding.products(point))
+        limit = min(APPROACH * min(embedding.step_limits(point, direction)), 1.0)
+        # The gap after the step is (1 - α)·gap + αn·target + α²·dx·ds.
+        bend = float(embedding.products(direction).sum())
+        if bend < 0:
+            limit = min(limit, -self.n * target / bend)
+        length, potential = minimise(
+            lambda length: embedding.survey(point, direction, length, length).potential(self.rho),
+            limit,
+        )
+        if not potential < now.potential(self.rho):
+            raise Stall("the potential no longer falls")
+        self._theta *= 1 - length
+        return Step(point + length * direction, length, "newton")
+
+    def _crossed(self, one: Floats, other: Floats) -> float:
+        primal, dual = self.embedding.primal, self.embedding.dual
+        return float(primal(one) @ dual(other) + primal(other) @ dual(one))
