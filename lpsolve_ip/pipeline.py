@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .analysis.certify import Judge, Quality, checked_farkas, checked_ray
+from .analysis.certify import Judge, Quality
 from .analysis.report import crossed_bounds, in_sense, with_outcome
 from .budget import Budget
 from .engine.hints import matched_hint
@@ -16,18 +16,9 @@ from .model import Model, as_problem
 from .options import Options
 from .problem import Outcome, Problem, Solution, Status
 from .result import Progress, Result, TraceRecord
+from .stages import Finisher, Reduced
 
-try:  # TEMPORARY until these stages land
-    from .presolve import presolve
-except ImportError:
-    presolve = None
-try:
-    from .vertex import Pivots, round_to_vertex, simplex
-except ImportError:
-    round_to_vertex = None
-
-    class Pivots:
-        push = cleanup = 0
+ROUNDABLE_RESIDUAL = 1e-5  # rounding to a vertex removes a residual of this size for nothing
 
 
 def solve(model: Model, **options: Any) -> Result:
@@ -45,21 +36,6 @@ def solve(model: Model, **options: Any) -> Result:
         return _Pipeline(model, settings, budget).result()
 
 
-class _Unreduced:
-    """What stands in for presolve when it is off."""
-
-    verdict = None
-
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-
-    @staticmethod
-    def _same(value: Any) -> Any:
-        return value
-
-    restrict = postsolve = postsolve_farkas = postsolve_ray = _same
-
-
 class _Pipeline:
     def __init__(self, model: Model, options: Options, budget: Budget) -> None:
         self.model = model
@@ -67,7 +43,7 @@ class _Pipeline:
         self.budget = budget
         self.journal = Journal(budget, options.max_iter, warnings=list(model.warnings))
         self.runner = Runner(options, self.journal)
-        self.pivots = Pivots()
+        self.finisher = Finisher(options.tol, options.vertex, self.journal)
 
     def result(self) -> Result:
         model, options, journal = self.model, self.options, self.journal
@@ -78,11 +54,12 @@ class _Pipeline:
             result = replace(result, certificate=certificate)
         else:
             result = with_outcome(result, problem, self._settle(problem, hint))
+        pivots = self.finisher.pivots
         result = replace(
             result,
             iterations=journal.iterations,
             trace=[in_sense(model, record) for record in journal.trace],
-            pivots={"push": self.pivots.push, "cleanup": self.pivots.cleanup},
+            pivots={"push": pivots.push, "cleanup": pivots.cleanup},
             factor=journal.factor,
             warnings=journal.warnings,
         )
@@ -103,7 +80,7 @@ class _Pipeline:
 
     def _settle(self, problem: Problem, hint: Solution | None) -> Outcome:
         """A checked outcome. A ray shows unboundedness only together with a feasible point."""
-        outcome = self._attempt(problem, hint, self.options.presolve and presolve is not None)
+        outcome = self._attempt(problem, hint, self.options.presolve)
         if outcome.status != Status.UNBOUNDED:
             return outcome
         point = outcome.solution
@@ -116,84 +93,42 @@ class _Pipeline:
 
     def _attempt(self, problem: Problem, hint: Solution | None, reduce: bool) -> Outcome:
         with self.journal.timing("presolve"):
-            reduced = presolve(problem, self.budget) if reduce else _Unreduced(problem)
-        if reduced.verdict is not None:
-            outcome = _certified(problem, reduced.verdict)
-        else:
+            reduced = Reduced(problem, self.budget, reduce)
+            outcome = reduced.verdict
+        if outcome is None:
             with self.journal.timing("interior"):
-                outcome = self._iterate(problem, reduced, hint)
-            if self.options.vertex and round_to_vertex is not None:
-                with self.journal.timing("vertex"):
-                    outcome = self._round(problem, reduced, outcome)
-            else:
-                outcome = _certified(problem, _postsolved(reduced, outcome))
+                interior = self._iterate(reduced, hint)
+            with self.journal.timing("vertex" if self.options.vertex else "presolve"):
+                outcome = self.finisher.finish(reduced, interior)
         if outcome.status == Status.NUMERICAL_ERROR and reduce:
             self.journal.warn("no answer held on the original model; trying without presolve")
             retry = self._attempt(problem, None, reduce=False)
-            return replace(retry, solution=retry.solution or outcome.solution)
+            if retry.status in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED):
+                return retry
+            points = [point for point in (outcome.solution, retry.solution) if point]
+            return Outcome(retry.status, min(points, key=reduced.error, default=None))
         return outcome
 
-    def _iterate(self, problem: Problem, reduced: Any, hint: Solution | None) -> Outcome:
+    def _iterate(self, reduced: Reduced, hint: Solution | None) -> Outcome:
         """The method's outcome on the reduced problem."""
-        options, small = self.options, reduced.problem
-        if small.rows + small.columns == 0:
-            return Outcome(Status.OPTIMAL, Solution(np.empty(0), np.empty(0)))
-        judge = Judge(problem)
+        options, callback = self.options, self.options.callback
 
         def accept(solution: Solution, quality: Quality) -> bool:
+            if options.vertex:
+                return max(quality.gap, quality.doubt) <= options.tol and (
+                    quality.error <= max(options.tol, ROUNDABLE_RESIDUAL)
+                )
             if quality.error > options.tol:
                 return False
-            return options.vertex or judge(reduced.postsolve(solution)).error <= options.tol
+            return reduced.error(reduced.restore(solution)) <= options.tol
 
         def report(record: TraceRecord, solution: Solution) -> None:
-            progress = Progress(in_sense(self.model, record), lambda: reduced.postsolve(solution).x)
-            options.callback(progress)
+            assert callback is not None
+            callback(Progress(in_sense(self.model, record), lambda: reduced.restore(solution).x))
 
-        self.journal.listener = report if options.callback else None
-        return self.runner.run(small, hint and reduced.restrict(hint), accept)
-
-    def _round(self, problem: Problem, reduced: Any, interior: Outcome) -> Outcome:
-        """A checked outcome on the original problem, at a vertex if that can be had."""
-        tol, budget, journal = self.options.tol, self.budget, self.journal
-        point = interior.solution
-        if point is None or interior.status not in (Status.OPTIMAL, Status.NUMERICAL_ERROR):
-            return _certified(problem, _postsolved(reduced, interior))
-        if interior.status == Status.NUMERICAL_ERROR:
-            journal.warn("finishing from the best point with the simplex method")
-        outcome = _postsolved(reduced, round_to_vertex(reduced.problem, point, budget, self.pivots))
-        judge = Judge(problem)
-        if outcome.status == Status.OPTIMAL and judge(outcome.solution).error > tol:
-            outcome = simplex(problem, outcome.solution.basis, budget, self.pivots)
-        if outcome.status != Status.OPTIMAL:
-            outcome = _certified(problem, outcome)
-            if outcome.status in (Status.INFEASIBLE, Status.UNBOUNDED):
-                return outcome
-        elif judge(outcome.solution).error <= tol:
-            return outcome
-        point = reduced.postsolve(point)
-        if outcome.status != Status.INTERRUPTED and judge(point).error <= tol:
-            journal.warn("rounding to a vertex did not finish; this is the interior optimum")
-            return Outcome(Status.OPTIMAL, point)
-        return Outcome(budget.spent() or Status.NUMERICAL_ERROR, point)
-
-
-def _postsolved(reduced: Any, outcome: Outcome) -> Outcome:
-    return Outcome(
-        outcome.status,
-        outcome.solution and reduced.postsolve(outcome.solution),
-        None if outcome.farkas is None else reduced.postsolve_farkas(outcome.farkas),
-        None if outcome.ray is None else reduced.postsolve_ray(outcome.ray),
-    )
-
-
-def _certified(problem: Problem, outcome: Outcome) -> Outcome:
-    """The outcome if its certificate holds, and otherwise a numerical error."""
-    if outcome.status == Status.INFEASIBLE:
-        outcome = replace(outcome, farkas=checked_farkas(problem, outcome.farkas))
-        holds = outcome.farkas is not None
-    elif outcome.status == Status.UNBOUNDED:
-        outcome = replace(outcome, ray=checked_ray(problem, outcome.ray))
-        holds = outcome.ray is not None
-    else:
-        holds = True
-    return outcome if holds else Outcome(Status.NUMERICAL_ERROR, outcome.solution)
+        if reduced.problem.rows + reduced.problem.columns == 0:
+            nothing = Solution(np.empty(0), np.empty(0))
+            holds = options.vertex or reduced.error(reduced.restore(nothing)) <= options.tol
+            return Outcome(Status.OPTIMAL if holds else Status.NUMERICAL_ERROR, nothing)
+        self.journal.listener = report if callback else None
+        return self.runner.run(reduced.problem, hint and reduced.restrict(hint), accept)

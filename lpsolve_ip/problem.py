@@ -84,6 +84,7 @@ class Outcome:
 
     `farkas` (by row) comes with INFEASIBLE. `ray` (by column) comes with UNBOUNDED, and then
     `solution`, if there is one, is feasible. With a limit, `solution` is the best point so far.
+    With NUMERICAL_ERROR, `farkas` is a failed guess: a sign that there may be no optimum.
     """
 
     status: Status

@@ -30,9 +30,11 @@ from .method import Stall
 from .standard_form import StandardForm
 
 SOLVE_ACCURACY = 1e-2  # of the residual that a direction should remove
-RESIDUAL_FLOOR = 1e-11
-FREE = 1e-3
-GAPFLOOR = 1e-3
+NEGLIGIBLE_RESIDUAL = 1e-11  # over τ
+RESIDUAL_PER_MU = 1e-3  # a residual below this share of μ is ahead of the gap, and can wait
+FREE_DAMPING = 1e-3  # a free column gets this share of the diagonal that a bound at 0 would give
+LEAST_RESIDUAL = 1e-30  # so that the drift also ends a run whose residuals are exactly zero
+MOST_DRIFT = 1e9  # how far the gap may run ahead of the residuals, which should fall with it
 
 
 class Products(NamedTuple):
@@ -77,6 +79,7 @@ class Embedding:
         self._size = self._second + len(self.sign) + 1
         self._local = _pairs.Linearisation(form, self.column_of, self.sign, self.bound)
         self._free = np.flatnonzero(np.isinf(form.lower) & np.isinf(form.upper))
+        self._first_ratio = 0.0
 
     def point(self, x: Floats, y: Floats, p: Floats, s: Floats, kappa: float) -> Floats:
         """The point with these parts and τ = 1."""
@@ -135,20 +138,27 @@ class Embedding:
     def factorize(self, point: Floats) -> None:
         """Prepare for directions from `point`."""
         diagonal = np.empty(self.form.columns)
-        self.residuals = self._local.move_to(point, diagonal)
+        dual_residual, primal_residual = self._local.move_to(point, diagonal)
         self._point = point
         self._products = self.products(point)
         self._gap = float(self._products.sum())
         self._stretch: Floats | None = None
-        tau, mu = point[self._second - 1], self._gap / max(self.pairs, 1)
+        tau, mu = float(point[self._second - 1]), self._gap / max(self.pairs, 1)
+        if self.homogeneous:
+            self._watch_drift(max(dual_residual, primal_residual, LEAST_RESIDUAL) / mu)
         if len(self._free):
-            diagonal[self._free] = FREE * mu / (tau * tau + point[self._free] ** 2)
-        floor = max(RESIDUAL_FLOOR * tau, GAPFLOOR * mu / max(tau, 1))
+            diagonal[self._free] = FREE_DAMPING * mu / (tau * tau + point[self._free] ** 2)
+        floor = max(NEGLIGIBLE_RESIDUAL * tau, RESIDUAL_PER_MU * mu / max(tau, 1))
         self._tolerances = (
-            SOLVE_ACCURACY * max(self.residuals[0], floor),
-            SOLVE_ACCURACY * max(self.residuals[1], floor),
+            SOLVE_ACCURACY * max(dual_residual, floor),
+            SOLVE_ACCURACY * max(primal_residual, floor),
         )
         self.system.factorize(diagonal)
+
+    def _watch_drift(self, residual_per_mu: float) -> None:
+        self._first_ratio = self._first_ratio or max(residual_per_mu, 1.0)
+        if not residual_per_mu < MOST_DRIFT * self._first_ratio:
+            raise Stall("the residuals no longer fall with the gap", final=True)
 
     def newton(self, centring: float) -> Floats:
         """The Newton direction towards the central point with `centring` times the present μ."""

@@ -27,6 +27,7 @@ def iterate(method: Method[Any], journal: Journal, accept: Acceptance) -> Outcom
         return Outcome(Status.ITERATION_LIMIT)
     best, best_error = None, math.inf
     milestone, waited = math.inf, 0
+    seen = None
     try:
         step: Step[Any] = Step(method.start(), None, "start", restart=True)
         while True:
@@ -54,7 +55,8 @@ def iterate(method: Method[Any], journal: Journal, accept: Acceptance) -> Outcom
         return Outcome(journal.budget.spent() or Status.TIME_LIMIT, best)
     except Stall as stall:
         journal.warn(f"{method.name} stalled at iteration {journal.iterations}: {stall}")
-        return Outcome(Status.NUMERICAL_ERROR, best)
+        suspicion = None if seen is None or seen.farkas is None else form.multipliers(seen.farkas)
+        return Outcome(Status.NUMERICAL_ERROR, best, farkas=suspicion)
 
 
 def _step_or_recover(method: Method[Any], point: Any, journal: Journal) -> Step[Any]:
@@ -62,7 +64,7 @@ def _step_or_recover(method: Method[Any], point: Any, journal: Journal) -> Step[
         try:
             return method.step(point)
         except Stall as stall:
-            remedy = method.recover()
+            remedy = None if stall.final else method.recover()
             if remedy is None:
                 raise
             journal.warn(f"iteration {journal.iterations + 1}: {stall}; trying {remedy}")

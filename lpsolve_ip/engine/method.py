@@ -16,7 +16,14 @@ P = TypeVar("P")
 
 
 class Stall(Exception):
-    """Raised by a step that can make no progress. The message says why, in a few words."""
+    """Raised by a step that can make no progress. The message says why, in a few words.
+
+    The loop asks the method to `recover` and tries the step again, unless the stall is `final`.
+    """
+
+    def __init__(self, message: str, final: bool = False) -> None:
+        super().__init__(message)
+        self.final = final
 
 
 @dataclass(frozen=True)

@@ -1,70 +1,73 @@
 """Choosing which columns to eliminate before factorising, by predicted cost.
 
 Eliminating every column gives the normal equations, and eliminating only singletons gives the
-augmented system. Between them lies keeping just the dense columns, each of which would fill a
-square block of the normal equations.
+augmented system. The mixed system between them keeps just the dense columns, each of which would
+fill a square block of the normal equations.
 """
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..sparse import Mask, SparseMatrix
+from ..sparse import Floats, Mask, SparseMatrix
 from ._newton import Reduction
 from .symbolic import Analysis, analyse
 
-SHORT_COLUMN = 20  # never dense
-DENSE_RATIO = 8  # a column this many times longer than the mean may be dense
-MOST_PRODUCTS = 400  # per nonzero; forming a matrix that takes more is not even tried
+Kind = Literal["normal", "mixed", "augmented"]
+
+SHORT_COLUMN = 20  # never worth keeping for its length
+LONG_COLUMN = 50
+DENSE_RATIO = 8  # a dense column is this many times longer than the mean
+MOST_PRODUCTS = 400  # per nonzero; a matrix that takes more to form is not even tried
 SECONDS_PER_PRODUCT = 1e-9
-SECONDS_PER_ANALYSED_ENTRY = 2.5e-7
-FACTORISATIONS = 20  # over which an analysis must pay for itself
+DEAR_ITERATION = 3e-7  # seconds per nonzero, above which another analysis may repay its time
+HANDICAP = {"normal": 1.0, "mixed": 1.1, "augmented": 1.25}  # kept columns need more refinement
 
 
 class Plan(NamedTuple):
-    """A reduced matrix, its analysis, and the predicted seconds of an iteration with it."""
+    """A reduced matrix, its analysis, and the products that forming it takes."""
 
-    name: str
+    name: Kind
     kept: Mask
     reduction: Reduction
     analysis: Analysis
-    cost: float
+    products: float
+
+    @property
+    def cost(self) -> float:
+        """The predicted seconds of an iteration."""
+        return HANDICAP[self.name] * (self.analysis.cost + SECONDS_PER_PRODUCT * self.products)
 
 
-def plan_elimination(matrix: SparseMatrix, augmented: bool = False) -> Plan:
-    """The cheapest of the plans that are worth analysing; or the augmented system, if asked."""
+def plan_elimination(matrix: SparseMatrix, only: Kind | None = None) -> Plan:
+    """The likeliest plan or, when that is dear, the cheapest one."""
     lengths = np.diff(matrix.indptr).astype(np.float64)
+    dense = max(SHORT_COLUMN, DENSE_RATIO * matrix.nnz / max(len(lengths), 1))
+    longest_eliminated = {"normal": np.inf, "mixed": dense, "augmented": 1}
     best = None
-    for name, longest in [("augmented", 1.0)] if augmented else _candidates(matrix, lengths):
-        kept = lengths > longest
+    for name in [only] if only else _candidates(lengths, dense, matrix.shape[0]):
+        kept = lengths > longest_eliminated[name]
         products = float(lengths[~kept] @ lengths[~kept]) / 2
-        if best is not None and not _worth_trying(name, best, matrix, lengths):
+        if products > MOST_PRODUCTS * matrix.nnz:
+            continue
+        if best and best.analysis.flops < lengths[~kept].max(initial=0) ** 3 / 3:
             continue
         reduction = Reduction(matrix, kept)
         analysis = analyse(reduction.indptr, reduction.indices, dissect=False)
-        plan = Plan(name, kept, reduction, analysis, analysis.cost + SECONDS_PER_PRODUCT * products)
-        if best is None or plan.cost * (2 if name == 'augmented' else 1) < best.cost:
+        plan = Plan(name, kept, reduction, analysis, products)
+        if best is None or plan.cost < best.cost:
             best = plan
-    assert best is not None
-    analysis = best.analysis.dissected()
-    return best._replace(analysis=analysis, cost=best.cost - best.analysis.cost + analysis.cost)
+        if best.cost <= DEAR_ITERATION * matrix.nnz:
+            break
+    if best is None:
+        return plan_elimination(matrix, "augmented")
+    return best._replace(analysis=best.analysis.dissected())
 
 
-def _candidates(matrix: SparseMatrix, lengths: np.ndarray) -> list[tuple[str, float]]:
-    """Each plan's name and its longest eliminated column, the likeliest first."""
+def _candidates(lengths: Floats, dense: float, rows: int) -> list[Kind]:
+    """The plans that differ enough to be worth a look, the likeliest first."""
     longest = lengths.max(initial=0)
-    dense = max(SHORT_COLUMN, DENSE_RATIO * matrix.nnz / max(len(lengths), 1))
-    plans = [("mixed", dense)] if longest > dense else []
-    plans.append(("normal", longest))
-    if longest > 1:
-        plans.append(("augmented", 1))
-    affordable = [
-        (name, limit)
-        for name, limit in plans
-        if (lengths[lengths <= limit] ** 2).sum() <= 2 * MOST_PRODUCTS * matrix.nnz
-    ]
-    return affordable
-
-
-def _worth_trying(name: str, best: Plan, matrix: SparseMatrix, lengths: np.ndarray) -> bool:
-    return name == 'normal' or best.analysis.flops > 300 * matrix.nnz
+    tall = np.count_nonzero(lengths > 1) < rows
+    if longest > max(dense, LONG_COLUMN):
+        return ["augmented", "mixed"] if tall else ["mixed", "augmented"]
+    return ["normal", "augmented"] if tall or longest > SHORT_COLUMN / 2 else ["normal"]

@@ -9,6 +9,7 @@ need no special treatment. Refinement against the true system removes the differ
 
 import logging
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -19,16 +20,31 @@ from .ldl import Ldl
 
 log = logging.getLogger(__name__)
 
-PRIMAL_REGULARISATION = 1e-16
-DUAL_REGULARISATION = 1e-14
-RELATIVE_REGULARISATION = 1e-15  # of each diagonal entry
 PIVOT_FLOOR = 1e-15  # of the diagonal entry; a smaller pivot is rounding error
-PIVOT_REPLACEMENT = 1e-6
-KP = 1e-10
-KD = 1e-8
-STRENGTHENING = 100.0
+PIVOT_REPLACEMENT = 1e-6  # likewise
 MOST_REFINEMENTS = 6
+LEAST_GAIN = 0.95  # a refinement that leaves more of the residual than this is the last
+FLOPS_PER_ENTRY = 50  # dense flops that take as long as one entry of a sparse solve
+DEAREST_SWITCH = 10  # how many times slower a system may be that is tried after a stall
 RELATIVE_ACCURACY = 1e-11  # asked of a solve that names no tolerance
+
+
+class Regularisation(NamedTuple):
+    """What is added to the diagonal.
+
+    A row may be eliminated before the kept columns that it meets, with only its shift for a pivot.
+    So these nodes need larger shifts than the normal equations do.
+    """
+
+    column: float
+    row: float
+    kept_column: float
+    row_with_kept: float
+    relative: float
+
+
+LIGHT = Regularisation(1e-16, 1e-14, 1e-10, 1e-8, 1e-15)
+STRONG = Regularisation(1e-10, 1e-10, 1e-8, 1e-7, 1e-13)
 
 
 class OutOfTime(Exception):
@@ -38,15 +54,17 @@ class OutOfTime(Exception):
 class NewtonSystem:
     """The system for one matrix A, whose entries should be scaled to lie near 1."""
 
-    def __init__(self, matrix: SparseMatrix, threads: int = 1, budget: Budget | None = None):
+    def __init__(
+        self, matrix: SparseMatrix, threads: int = 1, budget: Budget | None = None
+    ) -> None:
         self.matrix = matrix
-        self.factorisations = 0
         self.solves = 0
         self._threads = threads
         self._budget = budget
-        self._strength = 1.0
         self._residual = np.empty(sum(matrix.shape))
+        self._switched = False
         self._adopt(plan_elimination(matrix))
+        self._regularise(LIGHT)
 
     def _adopt(self, plan: Plan) -> None:
         self.plan = plan
@@ -55,31 +73,40 @@ class NewtonSystem:
         self._signs[: reduction.kept] = -1
         self._pivots = reduction.indptr[:-1].astype(np.intp)
         self._values = np.empty(len(reduction.indices))
-        self._primal_shift = np.where(plan.kept, KP, PRIMAL_REGULARISATION)
-        self._dual_shift = np.full(reduction.height, DUAL_REGULARISATION)
-        if reduction.kept:
-            self._dual_shift[self.matrix.indices[plan.kept[self.matrix.entry_columns()]]] = KD
         self._factor = Ldl(plan.analysis, self._signs, self._threads)
         log.info(
             "Newton system: %s, %d nonzeros in the factor, %.2g flops",
             *(plan.name, plan.analysis.nonzeros, plan.analysis.flops),
         )
 
+    def _regularise(self, shifts: Regularisation) -> None:
+        self._shifts = shifts
+        self._column_shifts = np.where(self.plan.kept, shifts.kept_column, shifts.column)
+        reduction = self._reduction
+        self._node_shifts = np.full(len(self._signs), shifts.row)
+        self._node_shifts[reduction.indices[: reduction.indptr[reduction.kept]]] = (
+            shifts.row_with_kept
+        )
+        self._node_shifts[: reduction.kept] = 0
+
+    @property
+    def solves_per_factorisation(self) -> float:
+        """About how many solves, with the vector work around them, cost what a factorisation does."""
+        analysis = self.plan.analysis
+        solve = analysis.nonzeros + 4 * self.matrix.nnz + 16 * sum(self.matrix.shape)
+        return (analysis.flops / FLOPS_PER_ENTRY + self.plan.products) / max(solve, 1)
+
     def factorize(self, diagonal: Floats) -> None:
         """Prepare to solve with D = diag(`diagonal`)."""
         self._diagonal = diagonal
-        self._inverse = 1 / (diagonal + self._strength * self._primal_shift)
+        self._inverse = 1 / (diagonal + self._column_shifts)
         self._reduction.assemble(self._inverse, self._values)
-        sizes = self._values[self._pivots]
-        sizes[self._reduction.kept :] += self._strength * self._dual_shift
-        sizes *= 1 + self._strength * RELATIVE_REGULARISATION
-        self._values[self._pivots] = sizes
-        sizes = abs(sizes)
+        pivots = (self._values[self._pivots] + self._node_shifts) * (1 + self._shifts.relative)
+        self._values[self._pivots] = pivots
+        sizes = abs(pivots)
         floor, replacement = PIVOT_FLOOR * sizes, PIVOT_REPLACEMENT * sizes
-        self.repaired = self._factor.factorize(self._values, floor, replacement, self._budget)
-        if self.repaired < 0:
+        if self._factor.factorize(self._values, floor, replacement, self._budget) < 0:
             raise OutOfTime
-        self.factorisations += 1
 
     def solve(self, f: Floats, g: Floats) -> tuple[Floats, Floats]:
         """(dx, dy), as accurately as refinement can make them."""
@@ -137,7 +164,7 @@ class NewtonSystem:
             earlier.append((change, effect))
             length = effect @ error
             previous, norm = norm, math.sqrt(max(norm * norm - length * length, 0.0))
-            if norm > 0.95 * previous:
+            if norm > LEAST_GAIN * previous:
                 return
             solution += length * change
             error -= length * effect
@@ -147,12 +174,17 @@ class NewtonSystem:
 
     def strengthen(self) -> str | None:
         """Make later factorisations more robust. Says how, or None when nothing is left to try."""
-        if self._strength == 1:
-            self._strength = STRENGTHENING
+        if self._shifts is LIGHT:
+            self._regularise(STRONG)
             return "stronger regularisation"
-        if self.plan.name != "augmented":
-            plan = plan_elimination(self.matrix, augmented=True)
-            if plan.cost <= 10 * self.plan.cost + 0.01:
-                self._adopt(plan)
-                return "the augmented system"
-        return None
+        if self._switched:
+            return None
+        self._switched = True
+        plan = plan_elimination(
+            self.matrix, "augmented" if self.plan.name == "normal" else "normal"
+        )
+        if plan.name == self.plan.name or plan.cost > DEAREST_SWITCH * self.plan.cost + 0.01:
+            return None
+        self._adopt(plan)
+        self._regularise(LIGHT)
+        return f"the {plan.name} system"

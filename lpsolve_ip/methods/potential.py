@@ -1,42 +1,34 @@
 """Primal-dual potential reduction with predictor-corrector directions (Anstreicher §5, §6.4).
 
-The potential is φ = (n + ρ) ln xᵀs - Σ ln xs, with ρ = n by default. Mehrotra's and Gondzio's
-formulas only propose directions: φ chooses among them and sets the step's length. A step that
-would lower φ by less than the projected gradient is sure to, gives way to that gradient.
+The potential is φ = (n + ρ) ln xᵀs - Σ ln xs on the self-dual embedding, with ρ = n by default.
+Mehrotra's and Gondzio's formulas only propose directions: φ chooses among them and sets the
+step's length. A step that would lower φ by less than the projected gradient is sure to, gives way
+to that gradient.
 """
 
+import math
 from typing import NamedTuple
 
 from ..engine.line_search import minimise
 from ..engine.method import Setting, Stall, Step
 from ..engine.parameters import Parameter
 from ..engine.primal_dual import PrimalDualMethod
-from ..engine.starts import least_squares_start
+from ..engine.starts import centred_start
 from ..sparse import Floats
 
 LEAST_FALL = 0.16
+START_SIZE = 8.0  # a start beyond the solution costs less than one short of it
 APPROACHES = (0.9995, 0.99, 0.9, 0.7, 0.4)  # shares of the way to the boundary
-CENTRAL_LOW, CENTRAL_HIGH = 0.1, 10.0
-LEAST_PRODUCT = 1e-4
-SEPARATE = True
-LS = False
-HOM = True
-SIZE = 8.0
-CORR = 2
-AIM = 0.3
-ETA = 1.0
-POW = 3
-DAMP = 0.0
-WEIGHTS = (1.0, 0.5)
-ENOUGH = 0.9
-MGAIN = 0.0
-SMIN=0.0
-SMAX=0.9
-TSC=0
+LEAST_PRODUCT = 1e-4  # over μ; one term of φ is too weak to keep one pair in millions inside
+MOST_CENTRING = 0.9
+LONG_STEP = 0.9  # needs no corrector
+CORRECTOR_REACH = 0.3  # how much longer a step a corrector aims at
+CORRECTOR_BAND = (0.1, 10.0)  # over the target μ
+CORRECTOR_WEIGHTS = (1.0, 0.5)
 
 
 class Move(NamedTuple):
-    """Steps along a direction, and the potential that they lead to."""
+    """Primal and dual steps along a direction, and the potential that they lead to."""
 
     potential: float
     primal: float
@@ -52,51 +44,47 @@ class Potential(PrimalDualMethod):
     reach = "The default, and the one for real work: millions of nonzeros"
     warm_starts = True
     parameters = (
-        Parameter("rho", 1.0, "The gap's extra weight in the potential, over n", low=1e-3, high=1e3),
+        Parameter(
+            "rho", 1.0, "The gap's extra weight in the potential, over n", low=1e-3, high=1e3
+        ),
         Parameter("correctors", None, "Most centring correctors; by cost if unset", int, 0, 20),
     )
 
     rho: float
 
     def __init__(self, setting: Setting) -> None:
-        self.homogeneous = HOM
         super().__init__(setting)
-        self.rho = max(self.params["rho"] * self.n, self.n**0.5)
-        self._placed = setting.hint is not None or not LS
+        self.rho = max(self.params["rho"] * self.n, math.sqrt(self.n))
         self._correctors = self.params["correctors"]
         if self._correctors is None:
-            self._correctors = CORR
-
-    def start(self):
-        from ..engine.starts import centred_start
-        return centred_start(self.embedding, SIZE) if self.setting.hint is None else super().start()
+            dearness = self.embedding.system.solves_per_factorisation
+            self._correctors = min(int(math.log2(4 + 2 * dearness)), 6)
 
     @property
     def patience(self) -> int:
-        return 5
+        return 6
+
+    def start(self) -> Floats:
+        return super().start() if self.setting.hint else centred_start(self.embedding, START_SIZE)
 
     def step(self, point: Floats) -> Step[Floats]:
         embedding = self.embedding
-        if not self._placed:
-            self._placed = True
-            return Step(least_squares_start(embedding), None, "least squares", restart=True)
         now = embedding.survey(point)
-        self._now = now
         embedding.factorize(point)
+        self._least_product = min(LEAST_PRODUCT, now.least / now.mu / 2)
 
         affine = embedding.newton(centring=0)
         primal, dual = (min(limit, 1.0) for limit in embedding.step_limits(point, affine))
-        if not SEPARATE:
-            primal = dual = min(primal, dual)
-        centring = min(max(embedding.survey(point, affine, primal, dual).gap / now.gap, 0) ** POW + SMIN, SMAX)
+        reached = embedding.survey(point, affine, primal, dual).gap / now.gap
+        centring = min(max(reached, 0.0) ** 3, MOST_CENTRING)
         target = centring * now.mu
-        change = target - embedding.products(point) - min(1, (primal * dual) ** DAMP) * embedding.products(affine)
-        move, kind = self._search(point, embedding.direction(1 - ETA * centring, change)), "predictor"
+        change = target - embedding.products(point) - embedding.products(affine)
+        move, kind = self._search(point, embedding.direction(1 - centring, change)), "predictor"
         for _ in range(self._correctors):
-            if min(move.primal, move.dual) > ENOUGH:
+            if min(move.primal, move.dual) > LONG_STEP:
                 break
-            corrected = self._corrected(point, move, max(target, TSC * now.mu * (1 - min(move.primal, move.dual))))
-            if corrected.potential >= move.potential:
+            corrected = self._corrected(point, move, target)
+            if corrected is move:
                 break
             move, kind = corrected, "corrector"
 
@@ -109,29 +97,25 @@ class Potential(PrimalDualMethod):
         return Step(moved, min(move.primal, move.dual), kind)
 
     def _corrected(self, point: Floats, move: Move, target: float) -> Move:
-        """Gondzio's corrector: centre the products that would block a longer step."""
-        primal, dual = min(move.primal + AIM, 1.0), min(move.dual + AIM, 1.0)
-        low, high = CENTRAL_LOW * target, CENTRAL_HIGH * target
+        """Centre the products that would block a longer step, if that lowers the potential."""
+        primal, dual = (min(length + CORRECTOR_REACH, 1.0) for length in (move.primal, move.dual))
+        low, high = (end * target for end in CORRECTOR_BAND)
         change = self.embedding.centring_change(point, move.direction, primal, dual, low, high)
-        direction = self.embedding.direction(0.0, change)
-        best = move
-        for w in WEIGHTS:
-            found = self._search(point, move.direction + w * direction)
-            if found.potential < best.potential:
-                best = found
-            elif best is not move: break
-        return best
+        correction = self.embedding.direction(0.0, change)
+        for weight in CORRECTOR_WEIGHTS:
+            corrected = self._search(point, move.direction + weight * correction)
+            if corrected.potential < move.potential:
+                return corrected
+        return move
 
     def _search(self, point: Floats, direction: Floats) -> Move:
         """Back away from the boundary for as long as that lowers the potential."""
         limits = self.embedding.step_limits(point, direction)
-        if not SEPARATE:
-            limits = (min(limits),) * 2
-        best = Move(float("inf"), 0.0, 0.0, direction)
+        best = Move(math.inf, 0.0, 0.0, direction)
         for approach in APPROACHES:
             primal, dual = min(approach * limits[0], 1.0), min(approach * limits[1], 1.0)
             products = self.embedding.survey(point, direction, primal, dual)
-            if products.least < min(LEAST_PRODUCT, 0.5*self._now.least/self._now.mu) * products.mu:
+            if products.least < self._least_product * products.mu:
                 continue
             potential = products.potential(self.rho)
             if potential >= best.potential:
@@ -145,6 +129,6 @@ class Potential(PrimalDualMethod):
         direction = embedding.newton(centring=self.n / (self.n + self.rho))
         length, potential = minimise(
             lambda length: embedding.survey(point, direction, length, length).potential(self.rho),
-            min(*embedding.step_limits(point, direction), 2.0),
+            min(*embedding.step_limits(point, direction), 1.0),
         )
         return Move(potential, length, length, direction)
