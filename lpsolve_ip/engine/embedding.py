@@ -29,7 +29,6 @@ from . import _pairs
 from .method import Stall
 from .standard_form import StandardForm
 
-SOLVE_ACCURACY = 1e-2  # of the residual that a direction should remove
 NEGLIGIBLE_RESIDUAL = 1e-11  # over τ
 RESIDUAL_PER_MU = 1e-3  # a residual below this share of μ is ahead of the gap, and can wait
 FREE_DAMPING = 1e-3  # a free column gets this share of the diagonal that a bound at 0 would give
@@ -63,9 +62,15 @@ class Products(NamedTuple):
 
 
 class Embedding:
-    """Points and directions are vectors [x | y | p, τ | s, κ], and may be added and scaled."""
+    """Points and directions are vectors [x | y | p, τ | s, κ], and may be added and scaled.
 
-    def __init__(self, form: StandardForm, system: NewtonSystem, homogeneous: bool = True) -> None:
+    A direction may miss its equations by `accuracy` of the residuals that it is to remove.
+    """
+
+    def __init__(
+        self, form: StandardForm, system: NewtonSystem, accuracy: float, homogeneous: bool = True
+    ) -> None:
+        self._accuracy = accuracy
         self.form = form
         self.system = system
         self.homogeneous = homogeneous
@@ -150,8 +155,8 @@ class Embedding:
             diagonal[self._free] = FREE_DAMPING * mu / (tau * tau + point[self._free] ** 2)
         floor = max(NEGLIGIBLE_RESIDUAL * tau, RESIDUAL_PER_MU * mu / max(tau, 1))
         self._tolerances = (
-            SOLVE_ACCURACY * max(dual_residual, floor),
-            SOLVE_ACCURACY * max(primal_residual, floor),
+            self._accuracy * max(dual_residual, floor),
+            self._accuracy * max(primal_residual, floor),
         )
         self.system.factorize(diagonal)
 

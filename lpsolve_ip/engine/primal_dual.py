@@ -5,6 +5,8 @@ from .embedding import Embedding
 from .method import Method, Observation, Setting
 from .starts import centred_start, warm_start
 
+ACCURACY = 1e-2
+TEXTBOOK_ACCURACY = 1e-7  # the theorems assume exact directions
 SUSPICION = 1e-2  # certificates are offered once τ and τ/κ have fallen this far
 
 
@@ -17,7 +19,8 @@ class PrimalDualMethod(Method[Floats]):
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
         system = self.newton_system(self.form.matrix)
-        self.embedding = Embedding(self.form, system, self.homogeneous)
+        accuracy = TEXTBOOK_ACCURACY if self.textbook else ACCURACY
+        self.embedding = Embedding(self.form, system, accuracy, self.homogeneous)
         self.n = self.embedding.pairs
         self.rho: float | None = float(self.n)
         """The potential is (n + rho) ln xᵀs - Σ ln xs. None for a method without one."""
