@@ -5,16 +5,20 @@ it to another worker if the first one dies. Only this process writes rows, one f
 so a task that ran twice still makes one row.
 """
 
+import logging
 import tempfile
+import time
 import warnings
 from collections import deque
 from collections.abc import Generator, Sequence
 from concurrent.futures import CancelledError
 from dataclasses import replace
 from pathlib import Path
+from pkgutil import resolve_name
 from types import ModuleType
 from typing import Any
 
+from .. import __version__
 from ..errors import InputError, import_extra
 from . import local
 from .record import Row
@@ -23,6 +27,9 @@ from .task import Task
 CONNECT_SECONDS = 10
 _TASKS_A_THREAD = 2  # in flight: one runs while the next travels
 _POLL_SECONDS = 1
+_VERSION = "lpsolve_ip:__version__"
+
+logger = logging.getLogger(__name__)
 
 
 def run_all(tasks: Sequence[Task], address: str, jobs: int | None) -> Generator[Row, None, None]:
@@ -45,11 +52,19 @@ def _rows(
     distributed: ModuleType, client: Any, waiting: deque[Task], jobs: int | None
 ) -> Generator[Row, None, None]:
     running: dict[Any, Task] = {}
+    known: set[str] | None = None
+    _check_version("the scheduler", _scheduler_version(client))
     while waiting or running:
         if client.status != "running":
             raise ConnectionError(client.status)
-        room = jobs or _TASKS_A_THREAD * max(sum(client.nthreads().values()), 1)
-        while waiting and len(running) < room:
+        threads = client.nthreads()
+        if set(threads) != known:
+            known = set(threads)
+            _check_workers(client, known)
+        if not threads:
+            time.sleep(_POLL_SECONDS)
+            continue
+        while waiting and len(running) < (jobs or _TASKS_A_THREAD * sum(threads.values())):
             task = waiting.popleft()
             running[_submit(client, task)] = task
         try:
@@ -58,6 +73,28 @@ def _rows(
             continue  # workers may have joined meanwhile
         for future in done:
             yield _row(distributed, future, running.pop(future))
+
+
+def _scheduler_version(client: Any) -> object:
+    try:
+        return client.run_on_scheduler(resolve_name, _VERSION)
+    except ImportError as error:
+        return error
+
+
+def _check_workers(client: Any, workers: set[str]) -> None:
+    """A worker that cannot import a task dies without a word to us, so ask first."""
+    if not workers:
+        logger.warning("the cluster has no workers: waiting for one")
+    for worker, answer in client.run(resolve_name, _VERSION, on_error="return").items():
+        _check_version(f"the worker {worker}", answer)
+
+
+def _check_version(where: str, answer: object) -> None:
+    """Any other answer comes from a worker that has just died, which the scheduler deals with."""
+    if isinstance(answer, ImportError | str) and answer != __version__:
+        found = f"ipsolve {answer}" if isinstance(answer, str) else "no ipsolve"
+        raise InputError(f"{where} has {found}: install ipsolve {__version__} there")
 
 
 def _submit(client: Any, task: Task) -> Any:
@@ -76,15 +113,10 @@ def _row(distributed: ModuleType, future: Any, task: Task) -> Row:
         return future.result()
     except distributed.KilledWorker:
         return local.row_for(task, {"status": "crashed", "message": "every worker given it died"})
-    except (OSError, CancelledError):
+    except Exception as error:
         if future.status != "error":
-            raise
-    except Exception:
-        pass
-    raise InputError(
-        f"the cluster could not run {task.problem} ({future.exception()!r}): check that this "
-        "version of ipsolve is installed on the scheduler and on every worker"
-    )
+            raise  # the connection's failure, and not the task's
+        raise InputError(f"a worker could not start on {task.problem}: {error!r}") from error
 
 
 def run_carried(task: Task, model: bytes) -> Row:

@@ -1,6 +1,7 @@
 """A real Dask scheduler and workers, started here on loopback."""
 
 import json
+import re
 import socket
 import subprocess
 import sys
@@ -18,7 +19,7 @@ ON_LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "
 
 @pytest.fixture
 def dask(tmp_path, mischief, monkeypatch):
-    """The scheduler's address and process, and the processes of two workers by pid."""
+    """The scheduler's address and process, and a function that starts a worker."""
     monkeypatch.setenv("DASK_TEMPORARY_DIRECTORY", str(tmp_path))
     monkeypatch.setattr(cluster, "CONNECT_SECONDS", 5)
     contact = tmp_path / "scheduler.json"
@@ -26,7 +27,9 @@ def dask(tmp_path, mischief, monkeypatch):
 
         def start(role, *options):
             command = [sys.executable, "-m", f"distributed.cli.dask_{role}", *ON_LOOPBACK, *options]
-            process = stack.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL))
+            process = stack.enter_context(
+                subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.DEVNULL)
+            )
             stack.callback(process.kill)
             return process
 
@@ -34,14 +37,14 @@ def dask(tmp_path, mischief, monkeypatch):
         wait_until(lambda: contact.exists() and contact.read_text().endswith("}"))
         address = json.loads(contact.read_text())["address"]
         options = [address, "--no-nanny", "--nthreads", "1"]
-        workers = [start("worker", *options) for _ in range(2)]
-        yield address, scheduler, {worker.pid: worker for worker in workers}
+        yield address, scheduler, lambda: start("worker", *options)
 
 
 def test_a_killed_worker_or_scheduler_loses_no_row_and_doubles_none(
     ipsolve, models, mischief, dask
 ):
-    address, scheduler, workers = dask
+    address, scheduler, start_worker = dask
+    workers = {worker.pid: worker for worker in (start_worker(), start_worker())}
     names = ["a", "b", "hang-once", "y", "z"]
     folder = models(*names)
     arguments = ["bench", folder, "--scheduler", address, "-o", "rows.jsonl"]
@@ -64,6 +67,16 @@ def test_a_killed_worker_or_scheduler_loses_no_row_and_doubles_none(
     assert code == 2
     assert "lost the scheduler" in err
     assert read_rows("rows.jsonl") == rows
+
+
+def test_a_worker_without_ipsolve_is_named(ipsolve, models, mischief, dask):
+    address, _, start_worker = dask
+    with open(mischief / "sitecustomize.py", "a") as hook:
+        hook.write("sys.modules['lpsolve_ip'] = None  # in processes that start from now on")
+    start_worker()
+    code, _, err = ipsolve("bench", models("diet"), "--scheduler", address)
+    assert code == 2
+    assert re.search(r"the worker tcp://127.0.0.1:\d+ has no ipsolve: install", err)
 
 
 def test_an_absent_scheduler_is_reported(ipsolve, models, monkeypatch):

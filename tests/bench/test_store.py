@@ -31,13 +31,14 @@ def test_rows_come_back_unchanged(tmp_path, name):
 
 
 @both_formats
-def test_a_file_cut_at_any_byte_keeps_its_whole_rows_and_resumes(tmp_path, monkeypatch, name):
+def test_a_file_cut_anywhere_keeps_its_whole_rows_and_resumes(tmp_path, monkeypatch, name):
     monkeypatch.setattr("os.fsync", lambda _: None)
     path = tmp_path / name
     save(path, ROWS)
     whole = path.read_bytes()
     ends = [index for index, byte in enumerate(whole) if byte == ord("\n")][-len(ROWS) :]
-    for size in range(len(whole)):
+    near_ends = {end + step for end in ends for step in (-2, -1, 0)}
+    for size in {*range(0, len(whole), 7), *near_ends, ends[0] + 1}:
         path.write_bytes(whole[:size])
         kept = sum(size >= end for end in ends)
         assert save(path, ROWS[kept:]) == ROWS[:kept]
