@@ -1,6 +1,5 @@
 """The compiled half of presolve. Each included file holds a family of rules with their undo."""
 
-cimport cython
 from libc.math cimport INFINITY, fabs
 from libc.stdint cimport uint32_t, uint64_t
 from libc.stdlib cimport calloc, free, malloc, realloc
@@ -20,6 +19,9 @@ cdef enum:  # as RULES
     SINGLETON_COLUMN, DOUBLETON_EQUATION, SUBSTITUTION
     RULE_COUNT
 
+cdef enum:
+    LINE_WEIGHT = 8  # the nonzeros that a row or column is worth
+
 RULES = (
     "empty row", "singleton row", "forcing row", "redundant row", "duplicate row", "dependent row",
     "fixed column", "empty column", "dominated column", "duplicate column", "slack column",
@@ -28,6 +30,7 @@ RULES = (
 
 include "intervals.pxi"
 include "workspace.pxi"
+include "memory.pxi"
 include "stack.pxi"
 include "conversion.pxi"
 include "row_rules.pxi"
@@ -87,7 +90,6 @@ cdef class History:
             redo_all(&self.stack, &point)
 
 
-@cython.no_gc
 cdef class Reducer:
     """A problem under reduction. Each sweep ends by applying the cheap rules to what it changed."""
 
@@ -97,9 +99,7 @@ cdef class Reducer:
     cdef readonly History history
 
     def __dealloc__(self):
-        cdef int k
-        for k in range(self.w.column_count + self.w.row_count):
-            release_entries(&self.w, &self.w.lines[k])
+        free_blocks(&self.w)
 
     cdef void *keep(self, unsigned char[::1] buffer) except NULL:
         # NumPy asks for huge pages, which makes a large workspace far cheaper to fill.
@@ -109,12 +109,13 @@ cdef class Reducer:
     cdef allocate(self, int rows, int columns, Py_ssize_t nonzeros):
         cdef Workspace *w = &self.w
         cdef size_t lines = <size_t>rows + columns + 1
+        cdef size_t entry_bytes = (2 * nonzeros + 1) * sizeof(Entry)
         self.history, self.buffers = History(), []
-        w.block = <Entry *>self.keep(np.empty((2 * nonzeros + 1) * sizeof(Entry), np.uint8))
+        w.spare, w.spare_count = <Entry *>self.keep(np.empty(entry_bytes, np.uint8)), 2 * nonzeros
         w.lines = <Line *>self.keep(np.zeros(lines * sizeof(Line), np.uint8))
         w.certificate = <double *>self.keep(np.zeros(lines * sizeof(double), np.uint8))
         w.rows, w.row_count, w.column_count = w.lines + columns, rows, columns
-        w.block_end, w.stack, w.removed = w.block, &self.history.stack, self.removed
+        w.stack, w.removed = &self.history.stack, self.removed
 
     @staticmethod
     def of(problem, double effort):
@@ -131,8 +132,8 @@ cdef class Reducer:
 
     @property
     def size(self):
-        """Rows, columns and nonzeros together."""
-        return self.w.live_lines + self.w.nonzeros
+        """A measure of the problem that every reduction lowers."""
+        return LINE_WEIGHT * <Py_ssize_t>self.w.live_lines + self.w.nonzeros
 
     @property
     def infeasible(self):
@@ -187,19 +188,17 @@ cdef class Reducer:
             reduce_by_dual_bounds(&self.w)
         self.simplify()
 
-    def remove_dependent_rows(self, double effort, Py_ssize_t most_nonzeros):
+    def remove_dependent_rows(self, double effort):
         """Look for dependent equations, visiting about `effort` entries for each of theirs."""
         cdef Reducer copy = Reducer()
         cdef int[::1] counts = np.zeros(self.w.column_count + self.w.row_count + 1, np.int32)
         cdef Py_ssize_t nonzeros
         with nogil:
             nonzeros = count_suspect_entries(&self.w, &counts[0])
-        if 0 < nonzeros <= most_nonzeros:
+        if nonzeros:
             copy.allocate(self.w.row_count, self.w.column_count, nonzeros)
-            copy.w.effort = <Py_ssize_t>(effort * nonzeros)
             with nogil:
-                copy_suspects(&self.w, &copy.w, &counts[0])
-                remove_dependent_equations(&self.w, &copy.w)
+                remove_dependent_equations(&self.w, &copy.w, &counts[0], effort)
         self.simplify()
 
     def extract(self):

@@ -65,7 +65,9 @@ cdef void release_rows(Workspace *w, Line *column, int place) noexcept nogil:
     remove_line(w, column, DOMINATED_COLUMN)
 
 
-cdef void undo_release_column(const Record *record, const Entry *terms, Point *point) noexcept nogil:
+cdef void undo_release_column(
+    const Record *record, const Entry *terms, Point *point
+) noexcept nogil:
     undo_fix_column(record, terms, point)
     point.holder = record.line
 

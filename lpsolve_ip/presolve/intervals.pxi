@@ -116,4 +116,4 @@ cdef inline Interval implied(
     cdef Interval term = scaled(counted, factor)
     total.lower -= without(&terms.greatest, term.upper, INFINITY)
     total.upper -= without(&terms.least, term.lower, -INFINITY)
-    return divided(total, factor)
+    return total if is_free(total) else divided(total, factor)

@@ -71,11 +71,15 @@ cdef bint merge_columns(Workspace *w, Line *kept, Line *column, double factor) n
     return True
 
 
-cdef void undo_merge_columns(const Record *record, const Entry *_terms, Point *point) noexcept nogil:
+cdef void undo_merge_columns(
+    const Record *record, const Entry *_terms, Point *point
+) noexcept nogil:
     point.value[record.line] = split_line(record, point.value[record.line], point).p.value
 
 
-cdef void redo_merge_columns(const Record *record, const Entry *_terms, Point *point) noexcept nogil:
+cdef void redo_merge_columns(
+    const Record *record, const Entry *_terms, Point *point
+) noexcept nogil:
     point.value[record.line] += record.factor * point.value[record.partner]
 
 
@@ -109,5 +113,7 @@ cdef void undo_absorb_column(const Record *record, const Entry *terms, Point *po
     point.dual[record.line] += point.cost_weight * record.cost
 
 
-cdef void redo_absorb_column(const Record *record, const Entry *_terms, Point *point) noexcept nogil:
+cdef void redo_absorb_column(
+    const Record *record, const Entry *_terms, Point *point
+) noexcept nogil:
     point.dual[record.line] -= record.cost

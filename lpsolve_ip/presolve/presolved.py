@@ -57,7 +57,7 @@ class Presolved:
             point.y
         )
         duals[self._kept[n:]] = point.y
-        if has_basis:
+        if point.basis is not None:
             places[self._kept] = point.basis
         self._history.undo(
             values,

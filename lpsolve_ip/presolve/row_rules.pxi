@@ -14,10 +14,10 @@ cdef void examine_row(Workspace *w, Line *row) noexcept nogil:
 
     # Between a tie and a proof of infeasibility, the row is left for the solver to judge.
     if reach.lower > bounds.upper + above:
-        if reach.lower > bounds.upper + PROOF_MARGIN * above:
+        if is_beyond_doubt(w, row, reach.lower - bounds.upper, UPPER):
             prove_infeasible(w, row, -1)
     elif reach.upper < bounds.lower - below:
-        if reach.upper < bounds.lower - PROOF_MARGIN * below:
+        if is_beyond_doubt(w, row, bounds.lower - reach.upper, LOWER):
             prove_infeasible(w, row, 1)
     elif lower_holds and upper_holds:
         remove_line(w, row, REDUNDANT_ROW if row.length else EMPTY_ROW)
@@ -33,6 +33,18 @@ cdef void examine_row(Workspace *w, Line *row) noexcept nogil:
         set_bounds(w, row, interval(bounds.lower, INFINITY))
     elif row.length == 2 and is_fixed(row):
         substitute_doubleton(w, row)
+
+
+cdef bint is_beyond_doubt(Workspace *w, Line *row, double shortfall, int place) noexcept nogil:
+    """Whether the activity misses the bound at `place` by far more than rounding explains."""
+    cdef double noise = tolerance(row, bound_at(row.bounds, place))
+    cdef int side
+    if not may_rescan(row):
+        return False
+    for entry in row.entries[:row.length]:
+        side = mirrored(place, -entry.value)
+        noise += ROUNDING * fabs(entry.value * bound_at(w.lines[entry.line].bounds, side))
+    return shortfall > PROOF_MARGIN * noise
 
 
 cdef void prove_infeasible(Workspace *w, Line *row, double multiplier) noexcept nogil:
@@ -120,6 +132,8 @@ cdef void make_equation(Workspace *w, Line *row, int place) noexcept nogil:
     set_bounds(w, row, interval(bound, bound))
 
 
-cdef void undo_make_equation(const Record *record, const Entry *_terms, Point *point) noexcept nogil:
+cdef void undo_make_equation(
+    const Record *record, const Entry *_terms, Point *point
+) noexcept nogil:
     if point.place[record.line] != BASIC:
         point.place[record.line] = record.place

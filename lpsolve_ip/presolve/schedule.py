@@ -5,6 +5,7 @@ matrix, so it is repeated only while the problem keeps shrinking.
 """
 
 import logging
+import math
 from collections.abc import Callable, Iterator
 from functools import partial
 
@@ -16,17 +17,16 @@ from .presolved import Presolved
 logger = logging.getLogger(__name__)
 
 MAX_ROUNDS = 8
-WORTHWHILE_SHRINKAGE = 0.02
-"""The share of the problem that a round must remove for another to follow."""
+SHRINKAGE_AFTER_SUCCESS = 0.02
+SHRINKAGE_AFTER_FAILURE = 0.2
+"""The share of the problem that must go before a sweep is tried again, by how it last fared."""
 MARKOWITZ_LIMITS = (8, 256)
 """Cheap substitutions go first, since each one can spoil others."""
-GROWTH = 2
+GROWTH = 8
 """The nonzeros that one substitution may add, on balance."""
 SUBSTITUTION_EFFORT = 500
 """Entries visited by all substitutions, for each nonzero. It keeps the worst case linear."""
-DEPENDENCY_NONZEROS = 20_000
-"""Beyond this many in question, the search costs more than the factorisation would save."""
-DEPENDENCY_EFFORT = 20
+DEPENDENCY_EFFORT = 400
 """Entries visited in the search for dependent equations, for each nonzero in question."""
 
 
@@ -45,17 +45,22 @@ def presolve(problem: Problem, budget: Budget) -> Presolved:
 
 def _sweeps(reducer: Reducer) -> Iterator[Callable[[], None]]:
     yield reducer.simplify
+    sweeps: list[Callable[[], None]] = [
+        reducer.reduce_parallel_rows,
+        reducer.remove_implied_rows,
+        reducer.reduce_parallel_columns,
+        reducer.reduce_by_dual_bounds,
+        *(partial(reducer.substitute, limit, GROWTH) for limit in MARKOWITZ_LIMITS),
+    ]
+    due_at = [math.inf] * len(sweeps)
     for _ in range(MAX_ROUNDS):
-        size = reducer.size
-        yield reducer.reduce_parallel_rows
-        yield reducer.reduce_parallel_columns
-        yield reducer.remove_implied_rows
-        yield reducer.reduce_by_dual_bounds
-        for limit in MARKOWITZ_LIMITS:
-            yield partial(reducer.substitute, limit, GROWTH)
-        if reducer.size > (1 - WORTHWHILE_SHRINKAGE) * size:
-            break
-    yield partial(reducer.remove_dependent_rows, DEPENDENCY_EFFORT, DEPENDENCY_NONZEROS)
+        for k, sweep in enumerate(sweeps):
+            size = reducer.size
+            if size < due_at[k]:
+                yield sweep
+                needed = SHRINKAGE_AFTER_SUCCESS if reducer.size < size else SHRINKAGE_AFTER_FAILURE
+                due_at[k] = (1 - needed) * size
+    yield partial(reducer.remove_dependent_rows, DEPENDENCY_EFFORT)
 
 
 def _summary(presolved: Presolved) -> str:

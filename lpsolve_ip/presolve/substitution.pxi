@@ -61,12 +61,15 @@ cdef bint fits(Workspace *w, Pivot pivot, int growth) noexcept nogil:
     cdef Py_ssize_t allowed = <Py_ssize_t>growth + pivot.row.length + pivot.column.length - 1
     cdef Py_ssize_t unseen = <Py_ssize_t>(pivot.row.length - 1) * (pivot.column.length - 1)
     cdef double size
+    cdef Interval usual
     w.effort -= unseen
     if w.effort < 0:
         return False
     for target in pivot.column.entries[:pivot.column.length]:
         if target.line == pivot.row.index:
             continue
+        size = fabs(target.value)
+        usual = interval(smaller(size, w.magnitudes.lower), larger(size, w.magnitudes.upper))
         for source in pivot.row.entries[:pivot.row.length]:
             if source.line == pivot.column.index:
                 continue
@@ -74,7 +77,7 @@ cdef bint fits(Workspace *w, Pivot pivot, int growth) noexcept nogil:
             if unseen > allowed:
                 allowed -= find_entry(w, &w.lines[target.line], &w.lines[source.line]) < 0
             unseen -= 1
-            if allowed < 0 or not w.magnitudes.lower <= size <= w.magnitudes.upper:
+            if allowed < 0 or not usual.lower <= size <= usual.upper:
                 return False
     return True
 
@@ -116,6 +119,8 @@ cdef void substitute(Workspace *w, Pivot pivot, Interval needed, int rule) noexc
         if pivot.column.entries[k].line != pivot.row.index:
             clear_entry(w, pivot, k)
     absorb_column(w, pivot.column, needed, rule)
+    if pivot.row.length == 1:  # at once, or a chain of doubletons would drag such rows along
+        examine_row(w, pivot.row)
 
 
 cdef void substitute_doubleton(Workspace *w, Line *row) noexcept nogil:
@@ -164,7 +169,7 @@ cdef void substitute_columns(Workspace *w, int limit, int growth) noexcept nogil
     cdef int j
     for j in range(w.column_count):
         column = &w.lines[j]
-        if not 0 < column.length <= limit + 1 or is_fixed(column):
+        if not 0 < column.length <= limit + 1 or is_fixed(column) or w.verdict:
             continue
         needed = needed_bounds(w, column)
         if finite(needed.lower) and finite(needed.upper):

@@ -48,8 +48,9 @@ cdef struct Workspace:
     int row_count
     Line *lines
     Line *rows  # the later part of `lines`
-    Entry *block  # where the lines' entries start out; a line that outgrows its share moves out
-    Entry *block_end
+    Entry *spare  # lines take their storage from here, and take more when they outgrow it
+    Py_ssize_t spare_count
+    Block *blocks  # the storage added since loading
     Py_ssize_t nonzeros
     int live_lines
     double offset
@@ -108,25 +109,6 @@ cdef inline Line *dequeue(Queue *queue) noexcept nogil:
 cdef inline void count_locks(Line *column, Interval room, int sign) noexcept nogil:
     column.up_locks += sign * finite(room.upper)
     column.down_locks += sign * finite(room.lower)
-
-
-cdef inline void release_entries(const Workspace *w, Line *line) noexcept nogil:
-    if not w.block <= line.entries <= w.block_end:
-        free(line.entries)
-
-
-cdef inline bint make_room(Workspace *w, Line *line) noexcept nogil:
-    if line.length < line.capacity:
-        return True
-    cdef int capacity = line.length + line.length // 2 + 4
-    cdef Entry *moved = <Entry *>malloc(capacity * sizeof(Entry))
-    if not moved:
-        w.stack.out_of_memory = True
-        return False
-    memcpy(moved, line.entries, line.length * sizeof(Entry))
-    release_entries(w, line)
-    line.entries, line.capacity = moved, capacity
-    return True
 
 
 cdef inline void fill_gap(Workspace *w, Line *line, int position) noexcept nogil:
@@ -226,19 +208,11 @@ cdef inline void shift_cost(Line *column, double shift) noexcept nogil:
 
 
 cdef inline Line *open_line(Workspace *w, int index, Interval bounds, int capacity) noexcept nogil:
-    """Bring a line into being, without entries or cost, with the next share of the block."""
+    """Bring a line into being, without entries or cost."""
     cdef Line *line = &w.lines[index]
     line.index, line.is_row, line.alive = index, index >= w.column_count, True
     line.bounds = line.counted = bounds
-    line.entries, line.capacity = w.block_end, capacity
-    w.block_end += capacity
+    reserve(w, line, capacity)
     w.live_lines += 1
     enqueue(w, line)
     return line
-
-
-cdef void *scratch(Workspace *w, size_t count, size_t item_size) noexcept nogil:
-    """Zeroed memory for the caller to free, or NULL with the failure noted."""
-    cdef void *memory = calloc(count + 1, item_size)
-    w.stack.out_of_memory |= memory == NULL
-    return memory

@@ -44,3 +44,14 @@ def optimum(problem, vertex=True):
         np.array(point.row_dual),
         np.array(places, dtype=np.int8) if vertex else None,
     )
+
+
+def certificate(problem):
+    """A Farkas vector and an improving ray, either or both of which may be None."""
+    highs = run(problem)
+    if highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible:
+        _, found, farkas = highs.getDualRay()
+        return np.array(farkas) if found else None, None
+    assert highs.getModelStatus() != highspy.HighsModelStatus.kOptimal
+    _, found, ray = highs.getPrimalRay()
+    return None, np.array(ray) if found else None

@@ -1,0 +1,134 @@
+"""Presolve as a whole: tolerances, limits, the log, long lines and public problems."""
+
+import logging
+
+import numpy as np
+import pytest
+
+import lpsolve_ip
+from lpsolve_ip.budget import Budget
+from lpsolve_ip.model import as_problem
+from lpsolve_ip.presolve import presolve
+from lpsolve_ip.problem import Place, Problem, Solution
+from lpsolve_ip.sparse import SparseMatrix
+from tests import conditions, generators, public_data
+from tests.presolve import peer, structures
+
+INF = np.inf
+
+
+def problem_of(cost, a, column_bounds, row_bounds):
+    columns, rows = (
+        np.array(b, float).reshape(-1, 2).T.copy() for b in (column_bounds, row_bounds)
+    )
+    matrix = SparseMatrix.from_dense(np.array(a, float).reshape(len(row_bounds), len(cost)))
+    return Problem(np.array(cost, float), matrix, *columns, *rows)
+
+
+def test_a_problem_without_rows_or_columns_passes_through():
+    presolved = presolve(problem_of([], [], [], []), Budget())
+    nothing = Solution(np.zeros(0), np.zeros(0), np.zeros(0, np.int8))
+    assert presolved.postsolve(nothing).basis.size == presolved.restrict(nothing).x.size == 0
+
+
+def test_a_costless_free_column_rests_at_zero():
+    presolved = presolve(problem_of([0], [], [(-INF, INF)], []), Budget())
+    solution = presolved.postsolve(peer.optimum(presolved.problem))
+    assert (solution.x[0], solution.basis[0]) == (0, Place.ZERO)
+
+
+def test_a_row_infeasible_by_a_hair_is_left_to_the_solver():
+    presolved = presolve(problem_of([1, 1], [1, 1], [(0, 1)] * 2, [(2 + 1e-9, INF)]), Budget())
+    assert presolved.verdict is None
+    assert presolved.problem.rows == 1
+
+
+def test_rounding_in_large_activities_is_no_proof_of_infeasibility():
+    bounds = [(3e11 + 1, 4e11), (0, 1e11 + 1 / 3)]
+    assert 0.1 * bounds[0][0] - 0.3 * bounds[1][1] > 1e-6
+    problem = problem_of([1, -1], [0.1, -0.3], bounds, [(-INF, 0)])
+    assert presolve(problem, Budget()).verdict is None
+
+
+def test_a_costless_column_is_not_moved_to_a_huge_bound():
+    problem = problem_of(
+        [0, 1, 2], [[1, 1, 1], [2, 1, -1]], [(0, 1e18), (0, 1), (0, 1)], [(0.3, INF)] * 2
+    )
+    presolved = presolve(problem, Budget())
+    assert 0 in presolved.kept_columns
+
+
+def test_a_row_of_tiny_entries_is_not_taken_for_redundant():
+    problem = problem_of([-1, -2], [1e-13, 1e-13], [(0, 1)] * 2, [(-INF, 1e-13)])
+    presolved = presolve(problem, Budget())
+    np.testing.assert_allclose(presolved.postsolve(peer.optimum(presolved.problem)).x, [0, 1])
+
+
+def test_conflicting_duplicate_rows_get_a_farkas_vector():
+    problem = problem_of([1, 1, 1], [[1, 2, 3], [-2, -4, -6]], [(0, 9)] * 3, [(5, 6), (-8, -7)])
+    conditions.assert_farkas(problem, presolve(problem, Budget()).verdict.farkas)
+
+
+def test_a_spent_budget_leaves_the_problem_whole():
+    problem, solution = generators.planted(0, density=0.1)
+    presolved = presolve(problem, Budget(0))
+    np.testing.assert_array_equal(presolved.problem.matrix.toarray(), problem.matrix.toarray())
+    conditions.assert_optimal(problem, presolved.postsolve(solution))
+
+
+def test_the_log_says_what_each_rule_removed(caplog):
+    problem = problem_of([1, 1, 1], [[1, 1, 0], [0, 0, 0]], [(0, 1)] * 3, [(2, 2), (0, 1)])
+    with caplog.at_level(logging.INFO, "lpsolve_ip.presolve"):
+        presolve(problem, Budget())
+    assert caplog.messages == [
+        "presolve: 0 rows, 0 columns, 0 nonzeros left; rows/columns removed by "
+        "empty row 1/0, forcing row 1/2, empty column 0/1"
+    ]
+
+
+@pytest.mark.parametrize(
+    "structure",
+    [structures.free_substitution, structures.free_column_singleton, structures.duplicate_column],
+)
+def test_restrict_undoes_postsolve_on_values_and_duals(structure):
+    for seed in range(20):
+        presolved = presolve(structures.build(structure, seed)[0], Budget())
+        vertex = peer.optimum(presolved.problem)
+        back = presolved.restrict(presolved.postsolve(vertex))
+        np.testing.assert_allclose(back.x, vertex.x, atol=1e-9)
+        np.testing.assert_allclose(back.y, vertex.y, atol=1e-9)
+
+
+def test_restrict_refuses_a_point_of_other_dimensions():
+    problem, solution = generators.planted(0)
+    with pytest.raises(ValueError, match="dimensions"):
+        presolve(problem, Budget()).restrict(Solution(solution.x[1:], solution.y))
+
+
+def test_a_long_chain_of_doubletons_under_a_dense_row_collapses():
+    n = 50_000
+    links = np.arange(n - 1)
+    rows = np.r_[links, links, np.full(n, n - 1)]
+    columns = np.r_[links, links + 1, np.arange(n)]
+    data = np.r_[np.ones(n - 1), -np.ones(n - 1), np.ones(n)]
+    matrix = SparseMatrix.from_entries((n, n), rows, columns, data)
+    lower, upper = np.r_[np.zeros(n - 1), n], np.r_[np.zeros(n - 1), INF]
+    presolved = presolve(
+        Problem(np.ones(n), matrix, np.zeros(n), n + 2.0 - np.arange(n), lower, upper), Budget()
+    )
+    assert presolved.problem.matrix.shape == (0, 0)
+    np.testing.assert_allclose(presolved.postsolve(peer.optimum(presolved.problem)).x, 1)
+
+
+@pytest.mark.parametrize("name", ["afiro", "agg", "beaconfd", "bore3d", "seba", "scorpion", "tuff"])
+def test_netlib_problems_shrink_and_come_back_optimal(name):
+    problem = as_problem(lpsolve_ip.read(public_data.path_of(name)))
+    presolved = presolve(problem, Budget())
+    assert presolved.problem.rows <= problem.rows / 2
+    conditions.assert_optimal(problem, presolved.postsolve(peer.optimum(presolved.problem)))
+
+
+@pytest.mark.parametrize("name", ["bgdbg1", "galenet", "itest6", "pilot4i", "reactor", "woodinfe"])
+def test_public_infeasible_problems_are_refuted_by_presolve_alone(name):
+    problem = as_problem(lpsolve_ip.read(public_data.path_of(name, "infeasible")))
+    conditions.assert_farkas(problem, presolve(problem, Budget()).verdict.farkas)
