@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from ..problem import Problem
+from ..problem import Basis, Place, Problem
 from ..sparse import Mask, unit_columns
 
 Indices = NDArray[np.intp]
@@ -46,6 +46,20 @@ def elastic(problem: Problem) -> Problem:
         problem.row_lower,
         problem.row_upper,
     )
+
+
+def elastic_start(problem: Problem) -> Basis:
+    """A feasible basis of `elastic(problem)`, so that the primal simplex method can solve it."""
+    lower, upper = problem.column_lower, problem.column_upper
+    sides = [np.isfinite(lower), np.isfinite(upper)]
+    activities = problem.matrix @ np.select(sides, [lower, upper], 0.0)
+    low, high = activities < problem.row_lower, activities > problem.row_upper
+    places = [
+        np.select(sides, [Place.LOWER, Place.UPPER], Place.ZERO),
+        np.where(np.concatenate([low, high]), Place.BASIC, Place.LOWER),
+        np.select([low, high], [Place.LOWER, Place.UPPER], Place.BASIC),
+    ]
+    return np.concatenate(places).astype(np.int8)
 
 
 def recession(problem: Problem) -> Problem:

@@ -12,10 +12,10 @@ import numpy as np
 
 from ...budget import Budget
 from ...model import sign_of
-from ...problem import Place, Status
+from ...problem import Basis, Place, Status
 from ...result import Certificate, Exact, Result
 from ...vertex import Simplex
-from ..auxiliary import Indices, constraints_of, elastic, recession
+from ..auxiliary import Indices, constraints_of, elastic, elastic_start, recession
 from ..certify import checked_farkas, checked_ray
 from ..report import with_solution
 from ..stopping import StoppedError, checkpoint
@@ -63,7 +63,7 @@ def _prove_infeasible(result: Result, problem: RationalProblem, budget: Budget) 
     assert result.certificate is not None and result.certificate.vector is not None
     given = result.certificate.vector
     for rows in (np.flatnonzero(given), np.arange(len(given))):
-        point = _optimum(_least_violation(problem, rows), budget)
+        point = _least_violation(problem, rows, budget)
         if point.objective() > 0:
             y = np.zeros(len(given))
             y[rows] = point.rounded().y
@@ -74,9 +74,9 @@ def _prove_infeasible(result: Result, problem: RationalProblem, budget: Budget) 
 
 
 def _prove_unbounded(result: Result, problem: RationalProblem, budget: Budget) -> Result:
-    if _optimum(_least_violation(problem, np.arange(result.model.rows)), budget).objective() > 0:
+    if _least_violation(problem, np.arange(result.model.rows), budget).objective() > 0:
         return _contradicted(result, "infeasible")
-    point = _optimum(_best_direction(problem), budget)
+    point = _best_direction(problem, budget)
     if point.objective() == 0:
         return _contradicted(result, "bounded")
     if (ray := checked_ray(problem.rounded, point.rounded().x)) is not None:
@@ -84,20 +84,18 @@ def _prove_unbounded(result: Result, problem: RationalProblem, budget: Budget) -
     return replace(result, exact=Exact(True))
 
 
-def _optimum(problem: RationalProblem, budget: Budget) -> BasicSolution:
+def _optimum(problem: RationalProblem, basis: Basis, budget: Budget) -> BasicSolution:
     """Of a problem that is feasible and bounded by construction."""
-    rounded = problem.rounded
-    start = Simplex(rounded).run(budget).solution
-    basis = np.repeat(np.int8([Place.LOWER, Place.BASIC]), [rounded.columns, rounded.rows])
-    if start is not None and start.basis is not None:
-        basis = start.basis
+    rough = Simplex(problem.rounded, basis).run(budget).solution
+    if rough is not None and rough.basis is not None:
+        basis = rough.basis
     status, point = solve_exactly(problem, basis, budget)
     assert status == Status.OPTIMAL
     return point
 
 
-def _least_violation(problem: RationalProblem, rows: Indices) -> RationalProblem:
-    """The exact form of `elastic`, for these rows alone."""
+def _least_violation(problem: RationalProblem, rows: Indices, budget: Budget) -> BasicSolution:
+    """The exact optimum of `elastic`, for these rows alone."""
     part, used = constraints_of(problem.rounded, rows)
     extra = 2 * part.rows
     place = {row: position for position, row in enumerate(rows.tolist())}
@@ -110,17 +108,19 @@ def _least_violation(problem: RationalProblem, rows: Indices) -> RationalProblem
 
     cost = [ZERO] * part.columns + [ONE] * extra
     lower, upper = bounds(problem.lower, ZERO), bounds(problem.upper, None)
-    return RationalProblem.assemble(elastic(part), cost, columns, lower, upper)
+    violation = RationalProblem.assemble(elastic(part), cost, columns, lower, upper)
+    return _optimum(violation, elastic_start(part), budget)
 
 
-def _best_direction(problem: RationalProblem) -> RationalProblem:
+def _best_direction(problem: RationalProblem, budget: Budget) -> BasicSolution:
     cone = recession(problem.rounded)
     box = np.maximum(cone.column_lower, -1), np.minimum(cone.column_upper, 1)
     rounded = replace(cone, column_lower=box[0], column_upper=box[1])
     exact: dict[float, Bound] = {-1: -ONE, 0: ZERO, 1: ONE}
     lower = [exact.get(bound) for bound in rounded.lower.tolist()]
     upper = [exact.get(bound) for bound in rounded.upper.tolist()]
-    return replace(problem, rounded=rounded, lower=lower, upper=upper)
+    logical = np.repeat([Place.LOWER, Place.BASIC], [cone.columns, cone.rows]).astype(np.int8)
+    return _optimum(replace(problem, rounded=rounded, lower=lower, upper=upper), logical, budget)
 
 
 def _contradicted(result: Result, truth: str) -> Result:
