@@ -15,7 +15,7 @@ from .elimination import Elimination
 from .lifting import Lifting, LiftingError
 from .rational import Entries, RationalProblem, Scaled
 
-WORK_PER_ENTRY = 30
+WORK_PER_ENTRY = 3
 """The updates that elimination may spend for each nonzero before lifting is tried."""
 
 
