@@ -22,6 +22,9 @@ class Status(StrEnum):
     INTERRUPTED = "interrupted"
 
 
+NO_OPTIMUM = (Status.INFEASIBLE, Status.UNBOUNDED)
+
+
 class Place(IntEnum):
     """Where a column's value, or a row's activity, stands in a basis."""
 

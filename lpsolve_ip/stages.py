@@ -6,10 +6,9 @@ from .analysis.certify import Judge, checked_farkas, checked_ray
 from .budget import Budget
 from .engine.journal import Journal
 from .presolve import presolve
-from .problem import Outcome, Problem, Solution, Status
+from .problem import NO_OPTIMUM, Outcome, Problem, Solution, Status
 from .vertex import Pivots, round_to_vertex, simplex
 
-NO_OPTIMUM = (Status.INFEASIBLE, Status.UNBOUNDED)
 VERTEX_TOLERANCE = 1e-8  # a basis is cleaned up to this, however loose the user's tolerance
 
 

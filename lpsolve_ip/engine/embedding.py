@@ -31,7 +31,7 @@ from .standard_form import StandardForm
 
 NEGLIGIBLE_RESIDUAL = 1e-11  # over τ
 RESIDUAL_PER_MU = 1e-3  # a residual below this share of μ is ahead of the gap, and can wait
-FREE_DAMPING = 1e-3  # a free column gets this share of the diagonal that a bound at 0 would give
+FREE_DAMPING = 0.01  # times √accuracy: a free column's diagonal, over what a bound at 0 gives
 LEAST_RESIDUAL = 1e-30  # so that the drift also ends a run whose residuals are exactly zero
 MOST_DRIFT = 1e9  # how far the gap may run ahead of the residuals, which should fall with it
 
@@ -152,7 +152,8 @@ class Embedding:
         if self.homogeneous:
             self._watch_drift(max(dual_residual, primal_residual, LEAST_RESIDUAL) / mu)
         if len(self._free):
-            diagonal[self._free] = FREE_DAMPING * mu / (tau * tau + point[self._free] ** 2)
+            damping = FREE_DAMPING * math.sqrt(self._accuracy)
+            diagonal[self._free] = damping * mu / (tau * tau + point[self._free] ** 2)
         floor = max(NEGLIGIBLE_RESIDUAL * tau, RESIDUAL_PER_MU * mu / max(tau, 1))
         self._tolerances = (
             self._accuracy * max(dual_residual, floor),

@@ -5,8 +5,10 @@ import numpy as np
 from ..problem import Solution
 from ..sparse import Floats
 from .embedding import Embedding
+from .standard_form import StandardForm
 
-WARM_SHARE = 0.99
+COLD_SHARE = 10  # of a warm start, for each unit of its remoteness
+LEAST_COLD_SHARE, MOST_COLD_SHARE = 1e-3, 0.5
 
 
 def centred_start(embedding: Embedding, size: float = 1.0) -> Floats:
@@ -18,12 +20,25 @@ def centred_start(embedding: Embedding, size: float = 1.0) -> Floats:
 
 
 def warm_start(embedding: Embedding, hint: Solution) -> Floats:
-    """Mostly the old solution, with enough of the centred start to lift it off the boundary."""
+    """The old solution, lifted off the boundary by more of the centred start the worse it is."""
     form = embedding.form
     x = np.minimum(np.maximum(hint.x, form.lower), form.upper)
     z = form.cost - form.matrix.transposed_times(hint.y)
     s = np.maximum(embedding.sign * z[embedding.column_of], 0)
     old = embedding.point(x, hint.y, embedding.slacks(x), s, 0.0)
-    point = WARM_SHARE * old + (1 - WARM_SHARE) * centred_start(embedding)
-    embedding.dual(point)[-1] = embedding.products(point)[:-1].mean()
+    share = min(max(COLD_SHARE * remoteness(form, hint), LEAST_COLD_SHARE), MOST_COLD_SHARE)
+    point = (1 - share) * old + share * centred_start(embedding)
+    embedding.dual(point)[-1] = embedding.products(point).sum() / embedding.pairs + share**2
     return point
+
+
+def remoteness(form: StandardForm, hint: Solution) -> float:
+    """The hint's error in the optimality conditions, over that of a cold start."""
+
+    def error(x: Floats, y: Floats) -> float:
+        x = np.clip(x, form.lower, form.upper)
+        z = form.cost - form.matrix.transposed_times(y)
+        unsettled = x - np.clip(x - z, form.lower, form.upper)
+        return float(np.linalg.norm(np.concatenate([form.rhs - form.matrix @ x, unsettled])))
+
+    return error(hint.x, hint.y) / (1 + error(np.ones(form.columns), np.zeros(form.rows)))

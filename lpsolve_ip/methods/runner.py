@@ -8,12 +8,13 @@ from ..engine.loop import Acceptance, iterate
 from ..engine.method import Method, Setting
 from ..engine.parameters import parse_parameters
 from ..engine.standard_form import StandardForm
+from ..engine.starts import remoteness
 from ..options import Options
-from ..problem import Outcome, Problem, Solution, Status
+from ..problem import NO_OPTIMUM, Outcome, Problem, Solution, Status
 from .potential import Potential
 from .registry import find
 
-CERTIFIED = (Status.INFEASIBLE, Status.UNBOUNDED)
+USEFUL_REMOTENESS = 0.5
 
 
 class Runner:
@@ -34,10 +35,15 @@ class Runner:
             form, self._params, options.textbook, options.tol, options.thread_count, journal.budget
         )
         if hint is not None:
-            outcome = self._iterate(self.method, replace(cold, hint=form.point(hint)), accept)
-            if not self._failed(outcome):
+            hint = form.point(hint)
+            if not remoteness(form, hint) < USEFUL_REMOTENESS:
+                journal.warn("the warm start is hardly nearer than a cold one; starting cold")
+            elif self._failed(
+                outcome := self._iterate(self.method, replace(cold, hint=hint), accept)
+            ):
+                journal.warn("the warm start failed; starting cold")
+            else:
                 return outcome
-            journal.warn("the warm start failed; starting cold")
         outcome = self._iterate(self.method, cold, accept)
         if self._failed(outcome) and not self.method.finds_certificates:
             return self._certificate(cold, accept) or outcome
@@ -52,7 +58,7 @@ class Runner:
         """Ask the embedding whether there is no optimum. If it finds one, that is not ours."""
         aside = Journal(self._journal.budget)
         outcome = iterate(Potential(replace(setting, params={}, textbook=False)), aside, accept)
-        if outcome.status not in CERTIFIED:
+        if outcome.status not in NO_OPTIMUM:
             return None
         self._journal.warn(
             f"{self._options.method} found no optimum; the certificate comes from "
