@@ -1,7 +1,5 @@
 """Problems whose answers say why another problem has no optimum."""
 
-from dataclasses import replace
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -64,7 +62,6 @@ def elastic_start(problem: Problem) -> Basis:
 
 def recession(problem: Problem) -> Problem:
     """The problem over the directions that meet no bound: every finite bound becomes zero."""
-    sides = ("column_lower", "column_upper", "row_lower", "row_upper")
-    bounds = {side: getattr(problem, side) for side in sides}
-    cone = {side: np.where(np.isfinite(bound), 0.0, bound) for side, bound in bounds.items()}
-    return replace(problem, offset=0.0, **cone)
+    sides = problem.column_lower, problem.column_upper, problem.row_lower, problem.row_upper
+    cone = [np.where(np.isfinite(bounds), 0.0, bounds) for bounds in sides]
+    return Problem(problem.cost, problem.matrix, cone[0], cone[1], cone[2], cone[3])

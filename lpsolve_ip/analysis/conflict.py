@@ -70,13 +70,17 @@ def _searches(problem: Problem, farkas: Floats, budget: Budget) -> Iterator[Dele
             return
 
 
-def _starts(problem: Problem, first: Floats, budget: Budget) -> Iterator[tuple[Floats, Indices | None]]:
+def _starts(
+    problem: Problem, first: Floats, budget: Budget
+) -> Iterator[tuple[Floats, Indices | None]]:
     """Certificates, each with an order in which to try the members."""
     yield first, None
     generator = np.random.default_rng(0)
     violation, basis = elastic(problem), elastic_start(problem)
     for _ in range(min(MOST_RESTARTS, RESTART_NONZEROS // (problem.matrix.nnz + 1))):
         prices = 10 ** generator.uniform(-PRICE_DECADES, PRICE_DECADES, violation.columns)
-        least = Simplex(replace(violation, cost=violation.cost * prices), basis).run(budget).solution
+        least = (
+            Simplex(replace(violation, cost=violation.cost * prices), basis).run(budget).solution
+        )
         if least is not None and (farkas := checked_farkas(problem, least.y)) is not None:
             yield farkas, generator.permutation(len(problem.lower))

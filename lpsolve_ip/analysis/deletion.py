@@ -41,6 +41,10 @@ class DeletionFilter:
     `farkas` is by row of the part.
     """
 
+    part: Problem
+    variables: Indices
+    simplex: Simplex
+
     def __init__(self, problem: Problem, farkas: Floats, budget: Budget) -> None:
         self.problem, self.budget = problem, budget
         self.is_row = np.arange(len(problem.lower)) >= problem.columns
@@ -64,7 +68,7 @@ class DeletionFilter:
 
     @property
     def firmness(self) -> float:
-        """The least share of its terms that a bound's multiplier has: small if they all but cancel."""
+        """The least size of a bound's multiplier against its terms, which may all but cancel."""
         shares = abs(_bound_shares(self.part, self.farkas))
         return float(shares[shares > 0].min(initial=1))
 

@@ -40,7 +40,7 @@ def describe_ray(model: Model, ray: Floats) -> list[str]:
     lines += [f"  {model.column_names[column]:<{width}} {_change(ray[column])}" for column in shown]
     if len(moving) > len(shown):
         lines.append(f"  ... and {len(moving) - len(shown):,} more; -o FILE or --json gives all")
-    return [*lines, f"and the objective {_change(model.cost @ ray)}."]
+    return [*lines, f"and the objective {_change(float(model.cost @ ray))}."]
 
 
 def _positions(names: Sequence[str], wanted: Iterable[str]) -> list[int]:

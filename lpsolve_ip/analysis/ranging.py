@@ -23,15 +23,19 @@ NOISE = 1e-11
 def ranges(result: Result, budget: Budget) -> Ranging:
     """The ranges of an optimal vertex, in the model's own sense."""
     assert result.basis is not None
-    assert result.x is not None and result.activities is not None
-    assert result.reduced_costs is not None and result.duals is not None
     model = result.model
     sign = sign_of(model)
     tableau = _Tableau(as_problem(model), result.basis, budget)
-    steps = tableau.cost_steps(sign * np.concatenate([result.reduced_costs, result.duals]))
+    steps = tableau.cost_steps(_joined(result.reduced_costs, result.duals))
     cost = model.cost[:, None] + np.sort(sign * steps, axis=1)
-    bound = tableau.bound_ranges(np.concatenate([result.x, result.activities]))
+    bound = tableau.bound_ranges(_joined(result.x, result.activities))
     return Ranging(cost + 0.0, bound + 0.0)
+
+
+def _joined(of_columns: Floats | None, of_rows: Floats | None) -> Floats:
+    assert of_columns is not None
+    assert of_rows is not None
+    return np.concatenate([of_columns, of_rows])
 
 
 class _Tableau:
@@ -63,7 +67,7 @@ class _Tableau:
         limits = _slack_ranges(problem.row_lower, values[first:], problem.row_upper)
         basic = 1 / self.units[self.basic], least[self.basic], most[self.basic]
         for row in np.flatnonzero(np.isin(self.basis[first:], (Place.LOWER, Place.UPPER))):
-            low, high = _steps(self.factors.solve(self._unit_vector(row)), *basic)
+            low, high = _steps(self.factors.solve(self._unit_vector(int(row))), *basic)
             lower, upper = problem.row_lower[row], problem.row_upper[row]
             if lower == upper:
                 limits[row] = lower + low, lower + high

@@ -142,7 +142,8 @@ class _Point:
         if stated is None:
             self.findings.not_checked["objective"] = "the file states none"
             return
-        error = abs(stated - actual) / (1 + abs(self.model.cost) @ abs(self.x) + abs(actual))
+        terms = float(abs(self.model.cost) @ abs(self.x)) + abs(self.model.offset)
+        error = abs(stated - actual) / (1 + terms)
         self.findings.compare("objective", "the stated objective is wrong", stated, actual, error)
 
     def _check_integrality(self) -> None:

@@ -1,4 +1,4 @@
-"""Exact solves from floating-point factors, by Wan's numeric lifting (J. Symb. Comp. 41, 2006).
+"""Exact solves from floating-point factors, by Wan's numeric lifting.
 
 With M and b scaled to integers, the loop keeps 2ᵏb = M·n + r exactly. A floating-point solve with
 r gives the next few dozen bits of n, and r stays short, so each step costs the same. Once k is
@@ -121,7 +121,7 @@ class Lifting:
         return numerators, denominator
 
     def _denominator(self, value: fmpz, bits: int, error: fmpz) -> fmpz | None:
-        """The least q that puts q·value within q·error of a multiple of 2^bits, if it is telling."""
+        """The least q with q·value within q·error of a multiple of 2^bits, unless by chance."""
         previous = fmpz(1) << bits
         remainder = value & (previous - 1)
         earlier, q = fmpz(0), fmpz(1)

@@ -28,8 +28,7 @@ def solve_exactly(
     shifted = list(problem.cost)
     if point.primal_faults:
         for variable, dual in point.dual_faults.items():
-            if point.basis[variable] != Place.BASIC:
-                shifted[variable] -= dual / point.duals.scale
+            shifted[variable] -= dual / point.duals.scale
     while not point.is_optimal():
         following = _dual_pivot(point, shifted) if point.primal_faults else _primal_pivot(point)
         if following is None:

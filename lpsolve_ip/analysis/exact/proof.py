@@ -60,8 +60,9 @@ def _prove_optimal(result: Result, problem: RationalProblem, budget: Budget) -> 
 
 
 def _prove_infeasible(result: Result, problem: RationalProblem, budget: Budget) -> Result:
-    assert result.certificate is not None and result.certificate.vector is not None
+    assert result.certificate is not None
     given = result.certificate.vector
+    assert given is not None
     for rows in (np.flatnonzero(given), np.arange(len(given))):
         point = _least_violation(problem, rows, budget)
         if point.objective() > 0:

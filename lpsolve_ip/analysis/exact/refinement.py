@@ -1,6 +1,6 @@
 """A better basis from the floating-point simplex, which is shown the faults under a magnifier.
 
-This is the iterative refinement of Gleixner, Steffy and Wolter (INFORMS J. Comput. 28, 2016). The
+This is the iterative refinement of Gleixner, Steffy and Wolter. The
 origin moves to the exact basic solution, the reduced costs become the costs, and both are scaled
 until the worst faults have size 1. That problem has the same optimal bases, and one run of the
 simplex on it does the work of many exact pivots. What it returns is only a proposal.
@@ -13,17 +13,20 @@ from ...problem import Basis, Place, Problem
 from ...sparse import Floats, unit_columns
 from ...vertex import Simplex
 from .basic_solution import BasicSolution
-from .rational import Bound, Entries, quotient
+from .rational import Bound, Entries, Scaled, quotient
 
 FAR = 1e7
 """After scaling, a bound further away is dropped and a larger cost is cut to this."""
+
+FAULTLESS_MAGNIFICATION = 1000
+"""For the primal or dual side when it has no faults: modest, so that few numbers reach `FAR`."""
 
 
 def refined_basis(point: BasicSolution) -> Basis:
     original = point.problem.rounded
     rows, size = original.rows, len(point.basis)
-    primal_unit = _worst(point.primal_faults, fmpq(point.values.scale) / 2**30)
-    dual_unit = _worst(point.dual_faults, fmpq(point.duals.scale) / 2**30)
+    primal_unit = _unit(point.primal_faults, point.values)
+    dual_unit = _unit(point.dual_faults, point.duals)
     below, above = (_magnified(room, primal_unit) for room in point.room)
     cost = np.clip([quotient(dual, dual_unit) for dual in point.duals.entries], -FAR, FAR)
     # The activities now have costs, so they become columns, and each row an equation.
@@ -38,8 +41,8 @@ def refined_basis(point: BasicSolution) -> Basis:
     return basis
 
 
-def _worst(faults: Entries, default: fmpq) -> fmpq:
-    return max(map(abs, faults.values()), default=default)
+def _unit(faults: Entries, vector: Scaled) -> fmpq:
+    return max(map(abs, faults.values()), default=fmpq(vector.scale, FAULTLESS_MAGNIFICATION))
 
 
 def _magnified(room: list[Bound], unit: fmpq) -> Floats:
