@@ -1,5 +1,13 @@
 # The triangular solves, compiled for one right-hand side and for two. Two are interleaved, so that
 # an index is read once and both unknowns share a cache line.
+#
+# With s shares a solve has 2s + 3 steps in five phases: load; each share forwards, on a vector of
+# its own; the ancestors forwards and backwards; each share backwards; store. The shares are fixed,
+# so the result does not depend on which thread takes which step.
+
+cdef enum:
+    GAP = 16  # entries that keep two threads' vectors out of one cache line; at least LANES
+
 
 cdef struct Pair:
     double first, second
@@ -48,66 +56,141 @@ cdef inline void scatter(
             x[rows[i]] = Pair(source[i], source[i + stride])
 
 
-cdef void solve_sides(Factor factor, Unknown *x, double *sides) noexcept nogil:
-    cdef Py_ssize_t j, size = factor.layout.size
-    scatter(x, factor.layout.place, size, sides, size)
-    forward_thin(factor, x)
-    forward_panels(factor, x)
-    for j in range(factor.layout.thin, size):
-        x[j] = times(x[j], factor.inverse_pivots[j])
-    backward_panels(factor, x)
-    backward_thin(factor, x)
-    gather(x, factor.layout.place, size, sides, size)
+@cython.final
+cdef class Substitution:
+    """One solve in progress, which overwrites each row of `sides`."""
+
+    cdef:
+        Factor factor
+        double[:, ::1] sides
+        int next_step, steps_done
+
+    def __init__(self, Factor factor, sides):
+        self.factor, self.sides = factor, sides
+        if self.sides.shape[1] != factor.layout.size:
+            raise ValueError(f"expected right-hand sides of length {factor.layout.size}")
+
+    def work(self):
+        """Take steps until none is left. Several threads may do so at once."""
+        cdef int shares = self.factor.layout.shares.count, period = 2 * shares + 3
+        cdef int ticket, step, side, count = self.sides.shape[0]
+        if self.sides.shape[1] == 0:
+            return
+        with nogil:
+            while True:
+                ticket = add_shared(&self.next_step, 1)
+                side, step = ticket // period * 2, ticket % period
+                if side >= count:
+                    break
+                while load_shared(&self.steps_done) < ticket - share_of_step(step, shares):
+                    give_way()
+                if side + 1 < count:
+                    take_step(self.factor, <Pair *>self.factor.unknowns, &self.sides[side, 0], step)
+                else:
+                    take_step(self.factor, self.factor.unknowns, &self.sides[side, 0], step)
+                add_shared(&self.steps_done, 1)
 
 
-cdef void forward_thin(Factor factor, Unknown *x) noexcept nogil:
+cdef inline int share_of_step(int step, int shares) noexcept nogil:
+    """This is also the number of earlier steps in its phase."""
+    return max(step % (shares + 1) - 1, 0)
+
+
+cdef void take_step(Factor factor, Unknown *x, double *sides, int step) noexcept nogil:
+    cdef Py_ssize_t size = factor.layout.size
+    cdef int shares = factor.layout.shares.count, share = share_of_step(step, shares)
+    cdef double *dense = factor.gathered + 2 * share * (factor.layout.tallest + GAP)
+    if step == 0:
+        scatter(x, factor.layout.place, size, sides, size)
+        for share in range(1, shares):
+            memcpy(x + share * size, x, size * sizeof(Unknown))
+            clear_ancestors(factor, x + share * size)
+    elif step <= shares:
+        forward_thin(factor, share, x + share * size, x)
+        forward_panels(factor, share, x + share * size, x, dense)
+    elif step == shares + 1:
+        for share in range(1, shares):
+            add_ancestors(factor, x + share * size, x)
+        forward_panels(factor, shares, x, x, dense)
+        backward_panels(factor, shares, x, dense)
+    elif step <= 2 * shares + 1:
+        backward_panels(factor, share, x, dense)
+        backward_thin(factor, share, x)
+    else:
+        gather(x, factor.layout.place, size, sides, size)
+
+
+cdef void clear_ancestors(Factor factor, Unknown *x) noexcept nogil:
+    cdef const int *bounds = factor.layout.shares.panel_starts + factor.layout.shares.count
+    cdef int b
+    for b in factor.layout.shares.panels[bounds[0]:bounds[1]]:
+        memset(x + factor.layout.blocks[b].first, 0, factor.layout.blocks[b].width * sizeof(Unknown))
+
+
+cdef void add_ancestors(Factor factor, const Unknown *own, Unknown *x) noexcept nogil:
+    cdef const int *bounds = factor.layout.shares.panel_starts + factor.layout.shares.count
+    cdef int b, j
+    for b in factor.layout.shares.panels[bounds[0]:bounds[1]]:
+        for j in range(factor.layout.blocks[b].first, factor.layout.blocks[b + 1].first):
+            x[j] = less(x[j], -1, own[j])
+
+
+cdef void forward_thin(Factor factor, int share, Unknown *own, Unknown *x) noexcept nogil:
+    """Substitute in `own`, and leave each finished unknown in x, divided by its pivot."""
     cdef const double *values = factor.values
     cdef const int *rows = factor.layout.rows
+    cdef const int *bounds = factor.layout.shares.thin_starts + share
     cdef const unsigned char *counts = factor.layout.thin_counts
-    cdef Py_ssize_t j, k, start = 0
+    cdef Py_ssize_t j, k, start = factor.layout.blocks[bounds[0]].rows, end
     cdef Unknown known
-    for j in range(factor.layout.thin):
-        known = x[j]
-        for k in range(start + 1, start + 1 + counts[j]):
-            x[rows[k]] = less(x[rows[k]], values[k], known)
-        start += 1 + counts[j]
+    for j in range(bounds[0], bounds[1]):
+        known, end = own[j], start + 1 + counts[j]
+        x[j] = times(known, factor.inverse_pivots[j])
+        for k in range(start + 1, end):
+            own[rows[k]] = less(own[rows[k]], values[k], known)
+        start = end
 
 
-cdef void backward_thin(Factor factor, Unknown *x) noexcept nogil:
-    """This includes the division by the thin columns' pivots."""
+cdef void backward_thin(Factor factor, int share, Unknown *x) noexcept nogil:
     cdef const double *values = factor.values
     cdef const int *rows = factor.layout.rows
+    cdef const int *bounds = factor.layout.shares.thin_starts + share
     cdef const unsigned char *counts = factor.layout.thin_counts
-    cdef Py_ssize_t j, k, last = factor.layout.blocks[factor.layout.thin].rows - 1
+    cdef Py_ssize_t j, k, last = factor.layout.blocks[bounds[1]].rows - 1
     cdef Unknown total
-    for j in range(factor.layout.thin - 1, -1, -1):
-        total = times(x[j], factor.inverse_pivots[j])
+    for j in range(bounds[1] - 1, bounds[0] - 1, -1):
+        total = x[j]
         for k in range(last, last - counts[j], -1):
             total = less(total, values[k], x[rows[k]])
         x[j] = total
         last -= 1 + counts[j]
 
 
-cdef void forward_panels(Factor factor, Unknown *x) noexcept nogil:
-    cdef int b, sides = sizeof(Unknown) // sizeof(double)
+cdef void forward_panels(
+    Factor factor, int share, Unknown *own, Unknown *x, double *dense
+) noexcept nogil:
+    """As `forward_thin`."""
+    cdef const int *bounds = factor.layout.shares.panel_starts + share
+    cdef int b, j, sides = sizeof(Unknown) // sizeof(double)
     cdef const Block *panel
     cdef const int *rows
-    cdef double *dense = factor.gathered
-    for b in range(factor.layout.thin, factor.layout.block_count):
+    for b in factor.layout.shares.panels[bounds[0]:bounds[1]]:
         panel = &factor.layout.blocks[b]
         rows = factor.layout.rows + panel.rows
-        gather(x, rows, panel.height, dense, panel.height + LANES)
+        gather(own, rows, panel.height, dense, panel.height + LANES)
         forward_panel(factor.values + panel.values, panel.height, panel.width, dense, sides)
-        scatter(x, rows, panel.height, dense, panel.height + LANES)
+        scatter(own, rows, panel.height, dense, panel.height + LANES)
+        for j in range(panel.first, panel.first + panel.width):
+            x[j] = times(own[j], factor.inverse_pivots[j])
 
 
-cdef void backward_panels(Factor factor, Unknown *x) noexcept nogil:
-    cdef int b, sides = sizeof(Unknown) // sizeof(double)
+cdef void backward_panels(Factor factor, int share, Unknown *x, double *dense) noexcept nogil:
+    cdef const int *bounds = factor.layout.shares.panel_starts + share
+    cdef int k, sides = sizeof(Unknown) // sizeof(double)
     cdef const Block *panel
     cdef const int *rows
-    cdef double *dense = factor.gathered
-    for b in range(factor.layout.block_count - 1, factor.layout.thin - 1, -1):
-        panel = &factor.layout.blocks[b]
+    for k in range(bounds[1] - 1, bounds[0] - 1, -1):
+        panel = &factor.layout.blocks[factor.layout.shares.panels[k]]
         rows = factor.layout.rows + panel.rows
         gather(x, rows, panel.height, dense, panel.height + LANES)
         backward_panel(factor.values + panel.values, panel.height, panel.width, dense, sides)

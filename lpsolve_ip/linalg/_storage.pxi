@@ -25,3 +25,18 @@ cdef int *filled(list owner, int64_t count, int value) except NULL:
 
 cdef void *zeroed(list owner, int64_t count, size_t item_size) except NULL:
     return memset(reserve(owner, count, item_size), 0, count * item_size)
+
+
+cdef void sort_by(
+    const int *keys, int key_count, const int *items, int length, int *out, int *starts
+) noexcept nogil:
+    """A stable counting sort."""
+    cdef int k, item
+    memset(starts, 0, (key_count + 1) * sizeof(int))
+    for item in items[:length]:
+        starts[keys[item] + 1] += 1
+    for k in range(key_count):
+        starts[k + 1] += starts[k]
+    for item in items[:length]:
+        out[starts[keys[item]]] = item
+        starts[keys[item]] += 1

@@ -55,7 +55,6 @@ cdef double panel_work(Layout layout, int b) noexcept:
     cdef double entries, work = SOURCE_FLOPS + <double>block.height * block.width * block.width
     cdef const int64_t *bounds = layout.source_starts + b - layout.thin
     for source in layout.sources[bounds[0]:bounds[1]]:
-        block = &layout.blocks[source.block]
-        entries = source.count * (block.height - source.offset - source.count / 2.0)
-        work += SOURCE_FLOPS + entries * (2 * block.width + SCATTER_FLOPS)
+        entries = source.columns * (source.rows - (source.columns - 1) / 2.0)
+        work += SOURCE_FLOPS + entries * (2 * layout.blocks[source.block].width + SCATTER_FLOPS)
     return work

@@ -6,8 +6,7 @@ arithmetic.
 """
 
 import math
-from contextlib import AbstractContextManager, nullcontext
-from functools import partial
+from contextlib import nullcontext
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +24,8 @@ REGROUP_FLOPS = 2e6
 """From here on it pays to order the columns within supernodes, though it doubles the set-up."""
 THREAD_SECONDS = 1e-3
 """The predicted cost that makes one more thread worth waking."""
+SHARED_SOLVE_ENTRIES = 250_000
+"""The entries that threads must take off a solve to repay their waking."""
 TASKS_PER_THREAD = 16
 FLOPS_BETWEEN_CHECKS = 5e8
 SURELY_AVAILABLE_BYTES = 2**25
@@ -43,8 +44,9 @@ class Ldl:
         self._blas = blas.load() if analysis.flops >= BLAS_FLOPS else None
         dgemm = self._blas.dgemm if self._blas else None
         threads = max(1, min(threads, int(analysis.cost / THREAD_SECONDS)))
+        self._cuts = _solve_cuts(analysis, threads)
         try:
-            layout = _ldl.Layout(analysis, PANEL_WIDTH, analysis.flops >= REGROUP_FLOPS)
+            layout = _ldl.Layout(analysis, PANEL_WIDTH, analysis.flops >= REGROUP_FLOPS, self._cuts)
             self._factor = _ldl.Factor(layout, signs)
             self._spaces = [_ldl.Workspace(layout, dgemm) for _ in range(threads)]
         except MemoryError:
@@ -60,29 +62,38 @@ class Ldl:
         Where sign · pivot is below `floor`, or is NaN, the pivot becomes sign · `replacement`.
         Return how many did, or -1 if the budget ran out, which leaves nothing to solve with.
         """
-        self._factor.begin(values, floor, replacement)
-        with self._blas_held():
-            complete = self._team.run(partial(self._lead, budget), self._help)
-        return self._factor.repaired if complete else -1
+        job = _ldl.Factorization(self._factor, values, floor, replacement)
+        with self._blas.on_one_thread() if self._blas else nullcontext():
+            complete = self._team.run(
+                lambda: self._lead(job, budget),
+                lambda member: job.work(self._spaces[member], self._tasks, math.inf),
+            )
+        return job.repaired if complete else -1
 
     def solve(self, rhs: Floats) -> None:
         """Overwrite a vector, or each row of an array, with the solution."""
-        self._factor.solve(rhs[None] if rhs.ndim == 1 else rhs)
+        job = _ldl.Substitution(self._factor, rhs[None] if rhs.ndim == 1 else rhs)
+        if self._cuts:
+            self._team.run(job.work, lambda _: job.work())
+        else:
+            job.work()
 
-    def _blas_held(self) -> AbstractContextManager[None]:
-        return self._blas.on_one_thread() if self._blas else nullcontext()
-
-    def _lead(self, budget: Budget | None) -> bool:
+    def _lead(self, job: _ldl.Factorization, budget: Budget | None) -> bool:
         try:
-            while self._factor.work(self._spaces[0], self._tasks, FLOPS_BETWEEN_CHECKS):
+            while job.work(self._spaces[0], self._tasks, FLOPS_BETWEEN_CHECKS):
                 if budget is not None and budget.spent():
                     return False
             return True
         finally:
-            self._factor.stop()
+            job.stop()
 
-    def _help(self, member: int) -> None:
-        self._factor.work(self._spaces[member], self._tasks, math.inf)
+
+def _solve_cuts(analysis: Analysis, threads: int) -> list[int]:
+    """Where the solves are split among threads; nowhere, if that would save too little."""
+    if threads == 1:
+        return []
+    cuts, saving = _ldl.cut_tree(analysis.parent, analysis.counts, analysis.supernode, threads)
+    return cuts if saving >= SHARED_SOLVE_ENTRIES else []
 
 
 def _too_large(analysis: Analysis, reason: str) -> InputError:

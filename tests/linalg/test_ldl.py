@@ -24,6 +24,8 @@ def as_if_large(monkeypatch):
     """Use the BLAS and every thread, however small the matrix."""
     monkeypatch.setattr(ldl, "BLAS_FLOPS", 0)
     monkeypatch.setattr(ldl, "THREAD_SECONDS", 1e-12)
+    monkeypatch.setattr(ldl, "SHARED_SOLVE_ENTRIES", 0)
+    monkeypatch.setattr(ldl, "REGROUP_FLOPS", 0)
 
 
 def made(kind, seed=0, *args):
