@@ -45,9 +45,12 @@ class Runner:
             else:
                 return outcome
         outcome = self._iterate(self.method, cold, accept)
-        if self._failed(outcome) and not self.method.finds_certificates:
-            return self._certificate(cold, accept) or outcome
-        return outcome
+        if not self._failed(outcome):
+            return outcome
+        if not self.method.finds_certificates and (verdict := self._certificate(cold, accept)):
+            return verdict
+        # The method's own iteration limit is no reason for rounding not to finish the job.
+        return replace(outcome, status=Status.NUMERICAL_ERROR) if options.vertex else outcome
 
     def _failed(self, outcome: Outcome) -> bool:
         """Whether the method gave up, rather than the user's limits stopping it."""

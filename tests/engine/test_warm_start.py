@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 
 import lpsolve_ip
+from lpsolve_ip.engine.hints import matched_hint
+from lpsolve_ip.engine.journal import Journal
 from lpsolve_ip.formats.results import write_result
 from lpsolve_ip.model import as_problem
 from lpsolve_ip.problem import Problem
@@ -62,12 +64,17 @@ def test_a_stored_solution_serves_as_a_warm_start(tmp_path, suffix):
 
 def test_names_match_across_added_removed_and_reordered_rows_and_columns():
     model, rng = boxed(), np.random.default_rng(0)
-    idle = np.flatnonzero(planted(5, 60, 100, density=0.1)[1].x == 0)
-    old, new = (
-        part_of(model, rng.permutation(60)[2:], rng.permutation(np.delete(np.arange(100), gone)))
-        for gone in idle[:2]
-    )
-    assert_same_answer_sooner(new, lpsolve_ip.solve(old))
+    old, new = (part_of(model, rng.permutation(60)[2:], rng.permutation(100)[1:]) for _ in range(2))
+    earlier = lpsolve_ip.solve(old)
+    hint = matched_hint(new, earlier, Journal())
+    values = dict(zip(old.column_names, earlier.x, strict=True))
+    duals = dict(zip(old.row_names, earlier.duals, strict=True))
+    expected = [values.get(name, 0) for name in new.column_names]
+    np.testing.assert_allclose(hint.x, np.clip(expected, new.column_lower, new.column_upper))
+    assert hint.y.tolist() == [duals.get(name, 0) for name in new.row_names]
+    warm, cold = lpsolve_ip.solve(new, warm_start=earlier), lpsolve_ip.solve(new)
+    assert warm.status == cold.status == "optimal"
+    assert warm.objective == pytest.approx(cold.objective)
 
 
 def test_a_useless_warm_start_gives_way_to_a_cold_one():
