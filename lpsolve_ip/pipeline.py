@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
-from .analysis.certify import Judge, Quality
+from .analysis.certify import Judge, Quality, is_feasible
 from .analysis.report import crossed_bounds, in_sense, with_outcome
 from .budget import Budget
 from .engine.hints import matched_hint
 from .engine.journal import Journal
-from .errors import InputError
+from .errors import InputError, import_extra
 from .methods.runner import Runner
 from .model import Model, as_problem
 from .options import Options
-from .problem import Outcome, Problem, Solution, Status
+from .problem import NO_OPTIMUM, Outcome, Problem, Solution, Status
 from .result import Progress, Result, TraceRecord
-from .stages import Finisher, Reduced
+from .stages import Finisher, Reduced, Route, routes
 
 ROUNDABLE_RESIDUAL = 1e-5  # rounding to a vertex removes a residual of this size for nothing
 
@@ -31,6 +31,8 @@ def solve(model: Model, **options: Any) -> Result:
             f"the model has {model.integer.sum()} integer variables, and ipsolve solves linear "
             "programs: pass --relax (in Python, relax=True) to solve the LP relaxation"
         )
+    if settings.exact:
+        import_extra("flint", "exact", "--exact")  # before the solve, so that none is lost
     budget = Budget(settings.time_limit)
     with budget.catching_interrupts(), np.errstate(all="ignore"):
         return _Pipeline(model, settings, budget).result()
@@ -79,35 +81,42 @@ class _Pipeline:
         return hint
 
     def _settle(self, problem: Problem, hint: Solution | None) -> Outcome:
-        """A checked outcome. A ray shows unboundedness only together with a feasible point."""
-        outcome = self._attempt(problem, hint, self.options.presolve)
-        if outcome.status != Status.UNBOUNDED:
-            return outcome
-        point = outcome.solution
-        if point is not None and Judge(problem)(point).primal_residual <= self.options.tol:
+        """A checked outcome, by the first route that gives one."""
+        points = []
+        for tries, route in enumerate(routes(problem, self.options.presolve)):
+            if tries:
+                self.journal.warn(f"no answer held on the model; trying {route.description}")
+            outcome = self._attempt(problem, None if tries else hint, route)
+            if outcome.status == Status.UNBOUNDED:
+                outcome = self._with_feasible_point(problem, outcome)
+            if outcome.status == Status.OPTIMAL or outcome.status in NO_OPTIMUM:
+                return outcome
+            points += [outcome.solution] if outcome.solution else []
+            if outcome.status != Status.NUMERICAL_ERROR:
+                break
+        judge = Judge(problem)
+        return Outcome(outcome.status, min(points, key=lambda p: judge(p).error, default=None))
+
+    def _attempt(self, problem: Problem, hint: Solution | None, route: Route) -> Outcome:
+        with self.journal.timing("presolve"):
+            reduced = Reduced(problem, self.budget, route)
+            if verdict := reduced.verdict:
+                return verdict
+        with self.journal.timing("interior"):
+            interior = self._iterate(reduced, hint)
+        with self.journal.timing("vertex" if self.options.vertex else "presolve"):
+            return self.finisher.finish(reduced, interior)
+
+    def _with_feasible_point(self, problem: Problem, outcome: Outcome) -> Outcome:
+        """A ray shows unboundedness only together with a feasible point."""
+        if outcome.solution and is_feasible(problem, outcome.solution.x, self.options.tol):
             return outcome
         search = self._settle(replace(problem, cost=np.zeros(problem.columns), offset=0.0), None)
-        if search.status == Status.OPTIMAL:
-            return replace(outcome, solution=search.solution)
-        return search
-
-    def _attempt(self, problem: Problem, hint: Solution | None, reduce: bool) -> Outcome:
-        with self.journal.timing("presolve"):
-            reduced = Reduced(problem, self.budget, reduce)
-            outcome = reduced.verdict
-        if outcome is None:
-            with self.journal.timing("interior"):
-                interior = self._iterate(reduced, hint)
-            with self.journal.timing("vertex" if self.options.vertex else "presolve"):
-                outcome = self.finisher.finish(reduced, interior)
-        if outcome.status == Status.NUMERICAL_ERROR and reduce:
-            self.journal.warn("no answer held on the original model; trying without presolve")
-            retry = self._attempt(problem, None, reduce=False)
-            if retry.status in (Status.OPTIMAL, Status.INFEASIBLE, Status.UNBOUNDED):
-                return retry
-            points = [point for point in (outcome.solution, retry.solution) if point]
-            return Outcome(retry.status, min(points, key=reduced.error, default=None))
-        return outcome
+        return (
+            replace(outcome, solution=search.solution)
+            if search.status == Status.OPTIMAL
+            else search
+        )
 
     def _iterate(self, reduced: Reduced, hint: Solution | None) -> Outcome:
         """The method's outcome on the reduced problem."""

@@ -1,25 +1,64 @@
 """Carrying answers from the presolved problem back to the original, where they are checked."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
 
 from .analysis.certify import Judge, checked_farkas, checked_ray
 from .budget import Budget
 from .engine.journal import Journal
 from .presolve import presolve
 from .problem import NO_OPTIMUM, Outcome, Problem, Solution, Status
+from .sparse import Floats
 from .vertex import Pivots, round_to_vertex, simplex
 
+FAR_BOUND = 1e6
 VERTEX_TOLERANCE = 1e-8  # a basis is cleaned up to this, however loose the user's tolerance
+
+
+class Route(NamedTuple):
+    """One way to the problem that the method is given, and what the log calls it."""
+
+    presolve: bool
+    relax: bool
+    description: str
+
+
+def routes(problem: Problem, presolve: bool) -> Iterator[Route]:
+    """The route that the user chose, and then those to try when it ends in a numerical error."""
+    yield Route(presolve, False, "as chosen")
+    # A bound that stands for infinity puts the centre of the optimal face out of precision's reach.
+    bounds = np.concatenate([-problem.lower, problem.upper])
+    if (np.isfinite(bounds) & (bounds >= FAR_BOUND)).any():
+        yield Route(presolve, True, "without its huge bounds")
+    if presolve:
+        yield Route(False, False, "without presolve")
+
+
+def _without_far_bounds(problem: Problem) -> Problem:
+    def opened(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
+        wide = upper - lower >= FAR_BOUND
+        return (
+            np.where(wide & (lower <= -FAR_BOUND), -np.inf, lower),
+            np.where(wide & (upper >= FAR_BOUND), np.inf, upper),
+        )
+
+    columns = opened(problem.column_lower, problem.column_upper)
+    rows = opened(problem.row_lower, problem.row_upper)
+    return Problem(problem.cost, problem.matrix, *columns, *rows, problem.offset)
 
 
 class Reduced:
     """An `original` problem, and the `problem` that is solved in its place."""
 
-    def __init__(self, original: Problem, budget: Budget, reduce: bool) -> None:
+    def __init__(self, original: Problem, budget: Budget, route: Route) -> None:
         self.original = original
         self._judge = Judge(original)
-        self._presolved = presolve(original, budget) if reduce else None
-        self.problem = self._presolved.problem if self._presolved else original
+        relaxed = _without_far_bounds(original) if route.relax else original
+        self._presolved = presolve(relaxed, budget) if route.presolve else None
+        self.problem = self._presolved.problem if self._presolved else relaxed
 
     @property
     def verdict(self) -> Outcome | None:

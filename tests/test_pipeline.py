@@ -90,6 +90,23 @@ def test_a_huge_bound_elsewhere_excuses_no_violation(options):
     assert lpsolve_ip.solve(model, **options).status == "infeasible"
 
 
+def with_huge_bounds(problem, size):
+    names = ("column_lower", "column_upper", "row_lower", "row_upper")
+    return replace(problem, **{n: np.clip(getattr(problem, n), -size, size) for n in names})
+
+
+@pytest.mark.parametrize("options", ROUTES)
+@pytest.mark.parametrize("size", [1e7, 1e10, 1e15])
+def test_bounds_that_stand_for_infinity_change_no_answer(options, size):
+    for seed in range(6):
+        problem, solution = planted(seed)
+        result = lpsolve_ip.solve(as_model(with_huge_bounds(problem, size)), **options)
+        assert result.status == "optimal", seed
+        assert result.objective == pytest.approx(problem.cost @ solution.x + problem.offset)
+        hopeless = as_model(with_huge_bounds(generators.infeasible(seed), size))
+        assert lpsolve_ip.solve(hopeless, **options).status in ("infeasible", "numerical_error")
+
+
 def test_crossed_bounds_are_named(model):
     lower, upper = model.row_lower.copy(), model.row_upper.copy()
     lower[4], upper[4] = 2, 1

@@ -13,6 +13,7 @@ cdef enum:
     INTERIOR = -1
     LOWER = 1
     UPPER = 2
+    ZERO = 3
 
 cdef struct Totals:
     double objective
@@ -46,6 +47,8 @@ cdef inline void add_variable(
     cdef double bound, violation = max(lower - value, value - upper)
     if place == LOWER or place == UPPER:
         violation = fabs(value - (lower if place == LOWER else upper))
+    elif place == ZERO:
+        violation = fabs(value) if lower == -INFINITY and upper == INFINITY else size
     totals.primal_residual = max(totals.primal_residual, violation / size)
     if dual != 0:
         bound = lower if dual > 0 else upper

@@ -16,7 +16,8 @@ from ..sparse import Floats
 from ._certify import Gauge
 
 RAY_TOLERANCE = 1e-9
-LEAST_MARGIN = 1e-13  # of the terms that make it up; anything less may be rounding error
+LEAST_MARGIN = 4e-15  # of the terms that make it up; anything less may be rounding error
+MODEST_SIZE = 1e3
 NOISE_LEVELS = (1e-14, 0.0, 1e-11, 1e-8, 1e-5)  # entries below these are tried as zeros
 
 
@@ -57,6 +58,14 @@ class Judge:
         size = 1 + abs(objective)
         gap = abs(objective - dual_objective) / size
         return Quality(objective, dual_objective, gap, primal_residual, dual_residual, doubt / size)
+
+
+def is_feasible(problem: Problem, x: Floats, tol: float) -> bool:
+    """Whether x meets the bounds. Huge terms that cancel excuse no violation."""
+    values = np.concatenate([x, problem.matrix @ x])
+    sizes = np.concatenate([abs(x), abs(problem.matrix.T).transposed_times(abs(x))])
+    violation = np.maximum(problem.lower - values, values - problem.upper)
+    return bool((violation <= tol * (1 + np.minimum(sizes, abs(values) + MODEST_SIZE))).all())
 
 
 def checked_farkas(problem: Problem, y: Floats) -> Floats | None:

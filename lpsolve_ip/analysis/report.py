@@ -7,17 +7,17 @@ import numpy as np
 from ..model import Model, sign_of
 from ..problem import Outcome, Problem, Solution, Status
 from ..result import Certificate, Result, TraceRecord
+from .auxiliary import crossed
 from .certify import Judge
 
 
 def crossed_bounds(model: Model, problem: Problem) -> Certificate | None:
     """The first column or row that no value can satisfy, if there is one."""
-    lower, upper = problem.lower, problem.upper
-    crossed = np.flatnonzero((lower > upper) | (lower == np.inf) | (upper == -np.inf))
-    if not len(crossed):
+    found = np.flatnonzero(crossed(problem))
+    if not len(found):
         return None
-    row = int(crossed[0]) - model.columns
-    name = model.row_names[row] if row >= 0 else model.column_names[int(crossed[0])]
+    row = int(found[0]) - model.columns
+    name = model.row_names[row] if row >= 0 else model.column_names[int(found[0])]
     return Certificate("crossed_bounds", name=name)
 
 

@@ -188,6 +188,18 @@ class Embedding:
         _pairs.add_multiple(direction, omega, self._stretch)
         return direction
 
+    def rays(self, point: Floats) -> tuple[Floats, Floats]:
+        """(x, y) moved as little as the last factorisation knows how, to hold with τ = 0.
+
+        They are then certificates, long before τ itself is small enough to be ignored.
+        """
+        form, x, y = self.form, self.x(point), self.y(point)
+        leaning = np.bincount(self.column_of, self.sign * self.dual(point)[:-1], form.columns)
+        dual_excess, primal_excess = form.matrix.transposed_times(y) + leaning, form.matrix @ x
+        dx, _ = self.system.solve(np.zeros(form.columns), primal_excess)
+        _, dy = self.system.solve(dual_excess, np.zeros(form.rows))
+        return x - dx, y - dy
+
     def _fixed_tau(self, aims: list[tuple[float, Floats]]) -> list[tuple[Floats, float, float]]:
         """N(η, t) with its q and Σt, for each aim."""
         sides = [np.empty(self._first) for _ in aims]

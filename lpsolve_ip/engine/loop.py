@@ -27,7 +27,7 @@ def iterate(method: Method[Any], journal: Journal, accept: Acceptance) -> Outcom
         return Outcome(Status.ITERATION_LIMIT)
     best, best_error = None, math.inf
     milestone, waited = math.inf, 0
-    seen = None
+    suspicion = None
     try:
         step: Step[Any] = Step(method.start(), None, "start", restart=True)
         while True:
@@ -39,6 +39,8 @@ def iterate(method: Method[Any], journal: Journal, accept: Acceptance) -> Outcom
                 return Outcome(Status.OPTIMAL, solution)
             if verdict := _verdict(method, seen):
                 return verdict
+            if seen.farkas is not None:
+                suspicion = form.multipliers(seen.farkas)
 
             error = quality.error
             if error < best_error:
@@ -55,7 +57,6 @@ def iterate(method: Method[Any], journal: Journal, accept: Acceptance) -> Outcom
         return Outcome(journal.budget.spent() or Status.TIME_LIMIT, best)
     except Stall as stall:
         journal.warn(f"{method.name} stalled at iteration {journal.iterations}: {stall}")
-        suspicion = None if seen is None or seen.farkas is None else form.multipliers(seen.farkas)
         return Outcome(Status.NUMERICAL_ERROR, best, farkas=suspicion)
 
 

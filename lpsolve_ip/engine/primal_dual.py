@@ -33,7 +33,7 @@ class PrimalDualMethod(Method[Floats]):
         embedding = self.embedding
         x, y, products = embedding.x(point), embedding.y(point), embedding.survey(point)
         tau, kappa = embedding.primal(point)[-1], point[-1]
-        suspect = tau < SUSPICION * min(kappa, 1)
+        ray, farkas = embedding.rays(point) if tau < SUSPICION * min(kappa, 1) else (None, None)
         return Observation(
             x / tau,
             y / tau,
@@ -41,6 +41,6 @@ class PrimalDualMethod(Method[Floats]):
             self.n,
             products.mu,
             products.centrality,
-            farkas=y if suspect else None,
-            ray=x if suspect and self.form.cost @ x < 0 else None,
+            farkas=farkas,
+            ray=ray,
         )
