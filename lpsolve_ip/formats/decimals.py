@@ -36,7 +36,8 @@ class Decimals(Mapping[Key, "Fraction"]):
         self._long.append((field, indices, starts, negative))
 
     def add_sum(self, field: str, index: int, value: "Decimal") -> None:
-        self._sums[field, index] = value
+        if value != type(value)(repr(float(value))):
+            self._sums[field, index] = value
 
     def move(self, old: Key, new: Key) -> None:
         self._moves[old] = new

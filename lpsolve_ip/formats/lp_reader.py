@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..errors import InputError
-from ..model import Model, Sense
+from ..model import INFINITE_BOUND, Model, Sense
 from ..sparse import Floats
 from . import _scan, limits
 from .assembly import Assembly, Ids, among
@@ -21,6 +21,7 @@ STATEMENTS = {
     "general": _scan.INTEGER,
     "binary": _scan.BV,
 }
+BOUND_TYPES = (_scan.UP, _scan.LO, _scan.FX, _scan.FR)
 GOES_ON_AS_A_STATEMENT = re.compile(rb"\s*(?:[-+:]|free\s*(?:\\|$))", re.IGNORECASE)
 LINDO_BOUND = rb"(?i)(free|gin|int|sub|slb)\s+\S+(\s+\S+)?\s*$"
 NAME_COMMENT = (
@@ -147,7 +148,8 @@ def _build(name: str, sense: Sense, outline: Outline, terms: Assembly) -> Model:
     constants = terms.row_terms(_scan.CONSTANT)
     moved = constants[(terms.row[constants] >= 0) & (terms.value[constants] != 0)]
     terms.warn(moved, "the constant on the left of row {row} is moved to the right")
-    column_lower, column_upper = _column_bounds(terms, entries)
+    _warn_of_unused(terms, entries)
+    column_lower, column_upper = _column_bounds(terms)
     return Model(
         name=name,
         sense=sense,
@@ -214,16 +216,31 @@ def _row_side(terms: Assembly, field: str, code: int, side: Floats, moved: Ids) 
     return terms.row_side(field, side, terms.row[ids], ids, values)
 
 
-def _column_bounds(terms: Assembly, entries: Ids) -> tuple[Floats, Floats]:
-    ids = terms.column_terms(_scan.UP, _scan.LO, _scan.FX, _scan.FR)
-    message = "{column} has this kind of bound already: the last one is kept"
-    terms.first_of_each(terms.by_place(ids), message)
+def _warn_of_unused(terms: Assembly, entries: Ids) -> None:
     used = terms.columns_with(_scan.OBJECTIVE)
     used[terms.column[entries]] = True
-    listed = terms.column_terms(_scan.UP, _scan.LO, _scan.FX, _scan.FR, _scan.INTEGER, _scan.BV)
+    listed = terms.column_terms(*BOUND_TYPES, _scan.INTEGER, _scan.BV)
     unused = listed[~used[terms.column[listed]]]
     unused = unused[np.unique(terms.column[unused], return_index=True)[1]]
     terms.warn(unused, "{column} is in no row and not in the objective: check its spelling")
+
+
+def _keep_uppers_of_free(terms: Assembly) -> None:
+    """CLP and CBC write -inf <= x <= 3 as "x <= 3" and then "x Free"."""
+    free, uppers = terms.column_terms(_scan.FR), terms.column_terms(_scan.UP)
+    uppers = uppers[terms.value[uppers] < INFINITE_BOUND]
+    first_upper = np.full(len(terms.column_names), len(terms.value))
+    np.minimum.at(first_upper, terms.column[uppers], uppers)
+    free = free[first_upper[terms.column[free]] < free]
+    terms.row[free] = _scan.MI
+    terms.warn(free, "{column} is free but keeps the upper bound before it, as CLP means it to")
+
+
+def _column_bounds(terms: Assembly) -> tuple[Floats, Floats]:
+    ids = terms.column_terms(*BOUND_TYPES)
+    message = "{column} has this kind of bound already: the last one is kept"
+    terms.first_of_each(terms.by_place(ids), message)
+    _keep_uppers_of_free(terms)
 
     # A binary variable keeps those of its bounds that are tighter than 0 and 1.
     binary = terms.columns_with(_scan.BV)

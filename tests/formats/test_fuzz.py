@@ -20,7 +20,8 @@ RUNS = int(os.environ.get("LPSOLVE_IP_FUZZ_RUNS", "1500"))
 PIECES = [
     *b"' $ * \\ /* */ : ; , . + - <= >= = [ ] ( ) ^ e 0 1e30 -1e30 1e308 inf nan free".split(),
     *b"End st bounds bin gen RHS RANGES BOUNDS ROWS COLUMNS OBJNAME OBJSENSE N E UP FR BV".split(),
-    *b"'MARKER' 'INTORG' ~constant ~range1 0.12345678901234567891 1e-320 1e99999999999 {row}".split(),
+    *b"'MARKER' 'INTORG' ~constant ~range1 {row}".split(),
+    *b"0.12345678901234567891 1e-320 1e99999999999".split(),
     *[b"\n", b"\r", b"\t", b" ", b"\0", b"\x1c", b"\x85", b"\xff", b"\xc2\xa0", "\u2028".encode()],
     *[b"9" * 900, b"." + b"0" * 900 + b"1", b"x" * 3000, b" a" * 40, b" " * 80, b"(+" * 300],
 ]
@@ -81,7 +82,7 @@ def assert_sound(model):
 def test_fuzzed_files_give_a_model_or_a_clean_error(format, tmp_path, monkeypatch):
     samples = [path.read_bytes() for path in sorted(CASES.glob(f"*.{format}"))]
     path, copy = tmp_path / "model", tmp_path / f"copy.{format}"
-    models, messages = 0, set()
+    models, widest, messages = 0, 0, set()
     for seed in range(RUNS):
         rng = random.Random(seed)
         path.write_bytes(damaged(samples, rng))
@@ -92,9 +93,10 @@ def test_fuzzed_files_give_a_model_or_a_clean_error(format, tmp_path, monkeypatc
             messages.add(error.message)
             continue
         assert_sound(model)
-        models += 1
+        models, widest = models + 1, max(widest, model.columns)
         if models % 10 == 0:
             renamed = write(model, copy)
             assert_same(read(copy), model, names=not renamed)
     assert all(message.isprintable() and len(message) < 1000 for message in messages)
     assert RUNS / 10 < models < RUNS * 9 / 10, "the damage should be neither mild nor total"
+    assert widest > 512, "some file should make the tables grow"

@@ -104,7 +104,7 @@ def test_sections_have_many_spellings(text):
         ("x <= -1\nx >= -3", (-3, -1)),
         ("-1e30 <= x <= 1e+20", (-INF, INF)),
         ("inf >= x >= -INF", (-INF, INF)),
-        ("x <= 4\nx FREE", (-INF, INF)),
+        ("x >= 4\nx FREE", (-INF, INF)),
         ("x <= 0", (0, 0)),
         ("x free\nBinaries\nx", (0, 1)),
         ("x = 1\nBinaries\nx", (1, 1)),
@@ -118,6 +118,12 @@ def test_bounds_apply_in_order(text, expected):
 @pytest.mark.parametrize("objective", ["gen", "obj: st", "obj:\nmax", "1\nbin"])
 def test_a_keyword_can_be_the_whole_objective(objective):
     assert costs(parse(lp(objective))) == {objective.split()[-1]: 1}
+
+
+def test_free_keeps_an_upper_bound_before_it_because_clp_writes_that():
+    model = parse(lp(rest="Bounds\nx <= -3\n x Free"))
+    assert bounds(model)["x"] == (-INF, -3)
+    assert [warning[:19] for warning in model.warnings] == ['line 7: "x" is free']
 
 
 def test_general_integers_keep_their_bounds():
