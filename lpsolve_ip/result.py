@@ -55,7 +55,7 @@ class Progress:
 
 
 class Certificate(NamedTuple):
-    """Why there is no optimum: multipliers by row, a ray by column, or a name whose bounds cross."""
+    """Why there is no optimum: multipliers by row, a ray by column, or whose bounds cross."""
 
     kind: Literal["farkas", "ray", "crossed_bounds"]
     vector: Floats | None = None

@@ -132,14 +132,14 @@ class Finisher:
             return reduced.checked(
                 replace(claim, solution=claim.solution or reduced.restore(point))
             )
-        if claim.status == Status.OPTIMAL and claim.solution is not None:
-            if reduced.error(claim.solution) <= self._tol:
-                return claim
+        vertex = claim.solution
+        if claim.status == Status.OPTIMAL and vertex and reduced.error(vertex) <= self._tol:
+            return claim
         point = reduced.restore(point)
         if claim.status != Status.INTERRUPTED and reduced.error(point) <= self._tol:
             self._journal.warn("rounding to a vertex did not finish; this is the interior optimum")
             return Outcome(Status.OPTIMAL, point)
-        best = min(point, claim.solution or point, key=reduced.error)
+        best = min(point, vertex or point, key=reduced.error)
         return Outcome(self._journal.budget.spent() or Status.NUMERICAL_ERROR, best)
 
     def _pivot(self, reduced: Reduced, point: Solution) -> Outcome:

@@ -80,8 +80,8 @@ def checked_farkas(problem: Problem, y: Floats) -> Floats | None:
         if (abs(weights) > RAY_TOLERANCE * sizes)[~finite].any():
             continue
         leaning = finite & (weights != 0)
-        margin = weights[leaning] @ bounds[leaning]
-        if _is_clear(margin, sizes[leaning] @ abs(bounds[leaning]), weights[~finite]):
+        margin = float(weights[leaning] @ bounds[leaning])
+        if _is_clear(margin, float(sizes[leaning] @ abs(bounds[leaning])), weights[~finite]):
             return candidate
     return None
 

@@ -91,7 +91,7 @@ class NewtonSystem:
 
     @property
     def solves_per_factorisation(self) -> float:
-        """About how many solves, with the vector work around them, cost what a factorisation does."""
+        """About how many solves, with their vector work, cost what a factorisation does."""
         analysis = self.plan.analysis
         solve = analysis.nonzeros + 4 * self.matrix.nnz + 16 * sum(self.matrix.shape)
         return (analysis.flops / FLOPS_PER_ENTRY + self.plan.products) / max(solve, 1)
