@@ -6,6 +6,7 @@ row and column by column. Vectors run over the columns and then the rows.
 """
 
 from collections.abc import Mapping, Sequence
+from decimal import Decimal
 
 import numpy as np
 
@@ -21,6 +22,9 @@ from .findings import Findings
 
 ROUNDING_LEVEL = 1e-9
 """A reduced cost of this relative size leans on no bound, however distant the bound is."""
+
+FEWEST_ROUNDED_DIGITS = 5
+"""Shorter numbers are taken to be meant as they stand."""
 
 
 def verify(
@@ -40,6 +44,7 @@ def verify(
                 )
         else:
             _Point(findings, claims).check(relax)
+            _note_rounding(findings, claims)
     return findings
 
 
@@ -71,6 +76,19 @@ def _check_certificate(
         fault, verdict = "its multiplier needs a bound", "the multipliers prove no infeasibility"
     findings.require("certificate", verdict, holds=False)
     findings.measure("certificate", fault, abs(rates) * wrong, rates, np.zeros(len(rates)))
+
+
+def _note_rounding(findings: Findings, claims: NamedSolution) -> None:
+    """Some formats round to so few digits that no solution can pass at the usual tolerance."""
+    if findings.holds:
+        return
+    numbers = {*claims.values.values(), *claims.duals.values()}
+    digits = max((len(Decimal(repr(n)).normalize().as_tuple().digits) for n in numbers), default=0)
+    if digits >= FEWEST_ROUNDED_DIGITS and 10.0 ** (1 - digits) > findings.tol:
+        findings.notes.append(
+            f"the file's numbers have at most {digits} digits; "
+            f"if they were rounded, --tol 1e{1 - digits} allows for that"
+        )
 
 
 class _Point:

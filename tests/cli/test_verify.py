@@ -133,6 +133,15 @@ def test_what_the_file_lacks_is_reported_as_not_checked(ipsolve):
     assert "taken as 0: 3" in run.out
 
 
+def test_a_file_with_few_digits_gets_a_hint(verify):
+    Path("m.lp").write_text("min\nx\nst\na: 3 x >= 400\nend")
+    Path("s.sol").write_text("x 133.333")
+    code, report = verify("m.lp", "s.sol")
+    assert code == VIOLATED
+    assert "--tol 1e-5 allows" in report["warnings"][-1]
+    assert verify("m.lp", "s.sol", "--tol", 1e-5)[0] == 0
+
+
 def test_integers_must_be_whole_unless_relaxed(verify):
     Path("m.lp").write_text("max\nx\nst\na: 2 x <= 3\ngeneral\nx\nend")
     Path("s.sol").write_text("x 1.5")

@@ -86,8 +86,13 @@ class BasicSolution:
             if dual and (below if dual > 0 else above)[k] != ZERO
         }
 
+    @property
+    def faults(self) -> Entries:
+        """Those to mend next: the primal ones come first."""
+        return self.primal_faults or self.dual_faults
+
     def is_optimal(self) -> bool:
-        if self.primal_faults or self.dual_faults:
+        if self.faults:
             return False
         if any(self._times(self.values.entries)):
             raise ArithmeticError("an exact solve does not satisfy its equations")

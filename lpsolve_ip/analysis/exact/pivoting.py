@@ -13,7 +13,7 @@ from ...budget import Budget
 from ...problem import Basis, Place, Status
 from .basic_solution import BasicSolution
 from .rational import ONE, ZERO, RationalProblem
-from .refinement import refined_basis
+from .refinement import refine
 
 logger = logging.getLogger(__name__)
 
@@ -24,36 +24,51 @@ def solve_exactly(
     problem: RationalProblem, basis: Basis, budget: Budget
 ) -> tuple[Status, BasicSolution]:
     """Optimal, infeasible or unbounded, and the last basic solution. Bounds must not cross."""
-    point = _refined(BasicSolution(problem, basis, budget))
+    point, at_dead_end = _refined(BasicSolution(problem, basis, budget))
     shifted = list(problem.cost)
     if point.primal_faults:
         for variable, dual in point.dual_faults.items():
             shifted[variable] -= dual / point.duals.scale
-    while not point.is_optimal():
-        following = _dual_pivot(point, shifted) if point.primal_faults else _primal_pivot(point)
+    while not at_dead_end and not point.is_optimal():
+        following = _pivot(point, shifted, min(point.faults))
         if following is None:
-            return Status.INFEASIBLE if point.primal_faults else Status.UNBOUNDED, point
+            break
         point = BasicSolution(problem, following, budget)
         _log("an exact pivot", point)
-    return Status.OPTIMAL, point
+    if point.primal_faults:
+        return Status.INFEASIBLE, point
+    return Status.UNBOUNDED if point.dual_faults else Status.OPTIMAL, point
 
 
-def _refined(point: BasicSolution) -> BasicSolution:
+def _refined(point: BasicSolution) -> tuple[BasicSolution, bool]:
+    """The last basis proposed, and whether it has a fault that no pivot can mend."""
     _log("the first basis", point)
     seen = {point.basis.tobytes()}
-    while (point.primal_faults or point.dual_faults) and len(seen) <= MOST_REFINEMENTS:
-        basis = refined_basis(point)
-        if basis.tobytes() in seen:
+    while point.faults and len(seen) <= MOST_REFINEMENTS:
+        basis, blame = refine(point)
+        is_new = basis.tobytes() not in seen
+        if is_new:
+            seen.add(basis.tobytes())
+            point = BasicSolution(point.problem, basis, point.budget)
+            _log("refinement", point)
+        if blame is not None and (faults := list(point.faults)):
+            suspect = faults[abs(blame[faults]).argmax()]
+            if _pivot(point, point.problem.cost, suspect) is None:
+                return point, True
+        if not is_new:
             break
-        seen.add(basis.tobytes())
-        point = BasicSolution(point.problem, basis, point.budget)
-        _log("refinement", point)
-    return point
+    return point, False
 
 
-def _dual_pivot(point: BasicSolution, cost: list[fmpq]) -> Basis | None:
-    """Move the first infeasible variable to its bound. None if nothing can move it that way."""
-    leaving = min(point.primal_faults)
+def _pivot(point: BasicSolution, dual_cost: list[fmpq], fault: int) -> Basis | None:
+    """The basis that mends one of `point.faults`. None proves that there is no optimum."""
+    if point.primal_faults:
+        return _dual_pivot(point, dual_cost, fault)
+    return _primal_pivot(point, fault)
+
+
+def _dual_pivot(point: BasicSolution, cost: list[fmpq], leaving: int) -> Basis | None:
+    """Move an infeasible variable to its bound. None if nothing can move it that way."""
     must_rise = point.primal_faults[leaving] > 0
     goal = [ZERO] * len(cost)
     goal[leaving] = ONE if must_rise else -ONE
@@ -67,9 +82,8 @@ def _dual_pivot(point: BasicSolution, cost: list[fmpq]) -> Basis | None:
     return _exchanged(point, min(ratios)[1], leaving, not must_rise) if ratios else None
 
 
-def _primal_pivot(point: BasicSolution) -> Basis | None:
-    """Move the first variable that improves the objective. None if no bound stops it."""
-    entering = min(point.dual_faults)
+def _primal_pivot(point: BasicSolution, entering: int) -> Basis | None:
+    """Move a variable that improves the objective. None if no bound stops it."""
     edge = point.completed({entering: ONE if point.dual_faults[entering] < 0 else -ONE}).entries
     below, above = point.room
     ratios = [

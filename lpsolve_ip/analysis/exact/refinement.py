@@ -6,6 +6,8 @@ until the worst faults have size 1. That problem has the same optimal bases, and
 simplex on it does the work of many exact pivots. What it returns is only a proposal.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 from flint import fmpq
 
@@ -22,7 +24,14 @@ FAULTLESS_MAGNIFICATION = 1000
 """For the primal or dual side when it has no faults: modest, so that few numbers reach `FAR`."""
 
 
-def refined_basis(point: BasicSolution) -> Basis:
+class Proposal(NamedTuple):
+    """If the simplex found no optimum, `blame` has each variable's weight in its certificate."""
+
+    basis: Basis
+    blame: Floats | None = None
+
+
+def refine(point: BasicSolution) -> Proposal:
     original = point.problem.rounded
     rows, size = original.rows, len(point.basis)
     primal_unit = _unit(point.primal_faults, point.values)
@@ -33,12 +42,14 @@ def refined_basis(point: BasicSolution) -> Basis:
     matrix = original.matrix.beside(unit_columns(rows, np.arange(rows), -1.0))
     magnified = Problem(cost, matrix, -below, above, np.zeros(rows), np.zeros(rows))
     start = np.concatenate([point.basis, np.full(rows, Place.LOWER, dtype=np.int8)])
-    solution = Simplex(magnified, start).run(point.budget).solution
+    outcome = Simplex(magnified, start).run(point.budget)
+    solution = outcome.solution
     if solution is None or solution.basis is None:
-        return point.basis
+        return Proposal(point.basis)
     basis = solution.basis[:size].copy()
     basis[original.columns :][solution.basis[size:] == Place.BASIC] = Place.BASIC
-    return basis
+    blame = outcome.ray if outcome.farkas is None else matrix.transposed_times(outcome.farkas)
+    return Proposal(basis, blame)
 
 
 def _unit(faults: Entries, vector: Scaled) -> fmpq:
