@@ -81,6 +81,11 @@ class StandardForm:
         x = (values[self._variables] - self._variable_origin) / self._primal_units
         return Solution(x, solution.y[self._rows] / self._dual_units)
 
+    def direction(self, ray: Floats) -> Floats:
+        """This form's direction for a direction of the problem."""
+        moves = np.concatenate([ray, self.problem.matrix @ ray])
+        return moves[self._variables] / self._primal_units
+
 
 def _origins(lower: Floats, upper: Floats) -> tuple[Floats, Floats]:
     """Where each variable is measured from, and -1 for those that are measured downwards."""

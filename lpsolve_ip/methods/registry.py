@@ -28,6 +28,16 @@ BUILT_IN = (
     "freund",
     "freund-symmetric",
     # The families that it is compared with
+    "path-following",
+    "affine-scaling",
+    "dual-affine",
+    "barrier",
+    "renegar",
+    "iri-imai",
+    "de-ghellinck-vial",
+    "smale",
+    "ellipsoid",
+    "simplex",
 )
 
 

@@ -54,7 +54,7 @@ class Simplex:
 
     def __init__(self, problem: Problem, basis: Basis | None = None) -> None:
         tableau = ScaledTableau(problem)
-        tableau.set_basis(_first_basis(problem) if basis is None else basis)
+        tableau.set_basis(logical_basis(problem) if basis is None else basis)
         tableau.refactorise()
         self._adopt(tableau)
 
@@ -193,7 +193,7 @@ def simplex(
     return outcome
 
 
-def _first_basis(problem: Problem) -> Basis:
+def logical_basis(problem: Problem) -> Basis:
     """The logical basis, with each boxed column on its cheaper bound."""
     basis = np.full(problem.columns + problem.rows, Place.BASIC, dtype=np.int8)
     boxed = problem.column_upper - problem.column_lower < WIDEST_BOX

@@ -1,0 +1,42 @@
+"""Affine scaling in inequality form, which is the dual of the standard form (Megiddo §3).
+
+To maximise bᵀy with s = c - Aᵀy ≥ 0, move towards the best point of the ellipsoid ‖S⁻¹ds‖ ≤ 1:
+
+    dy = (AS⁻²Aᵀ)⁻¹b,
+
+a fixed share of the way to the boundary. An error in dy cannot make the point infeasible. The
+estimate x = S⁻²Aᵀdy solves Ax = b, and its negative entries vanish as the method converges.
+"""
+
+from ..engine.classical import FRACTION, length_to_boundary
+from ..engine.method import Step
+from ..engine.plain_form import Pair
+from ..engine.primal import PrimalMethod
+
+
+class DualAffine(PrimalMethod):
+    name = "dual-affine"
+    summary = "Affine scaling on the dual, whose constraints are inequalities"
+    family = "classical interior-point methods"
+    source = "Adler, Resende and Veiga 1986, as in Megiddo 1986, §3"
+    reach = "For study: a few thousand rows"
+    parameters = (FRACTION,)
+
+    @staticmethod
+    def spread(point: Pair) -> float:
+        return float(abs(point.x) @ point.s)
+
+    def move(self, point: Pair) -> Step[Pair]:
+        (x, y, s), projector, plain = point, self.projector, self.plain
+        mu = self.spread(point) / self.n
+        scale = mu / s
+        projector.factorize(scale, mu)
+        # Any x with Ax = b can stand in for b, and the last estimate loses the fewest digits.
+        x = x + scale * projector.least(plain.residual(x))
+        null, dy = projector.split(x / scale)
+        x = x - scale * null
+
+        ds = plain.matrix.transposed_times(dy)
+        fraction = self.params[FRACTION.name]
+        length = fraction * length_to_boundary(ds / s)
+        return Step(self.refreshed(Pair(x, y + length * dy, s - length * ds)), fraction, "affine")
