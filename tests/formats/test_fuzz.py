@@ -44,9 +44,8 @@ def mutate(text, rng):
         case 5:
             parts[k] = rng.randbytes(rng.randint(1, 3))
         case 6:  # enough new names and terms to make every table grow
-            parts[k] = b"".join(
-                re.sub(rb"(?<=[a-zA-Z]{2})\b", b"%d" % n, parts[k][:80]) for n in range(600)
-            )
+            word_end, part, words = re.compile(rb"(?<=[a-zA-Z]{2})\b"), parts[k][:80], k % 2
+            parts[k] = b"".join(word_end.sub(b"%d" % n, part, words) for n in range(600))
     return b"".join(parts)
 
 
