@@ -72,7 +72,7 @@ def trace_figure(traces: Mapping[str, Trace], title: str = "") -> "Figure":
     _finish(residuals, "Residuals: primal (solid), dual (dotted)", logarithmic=True)
     centrality.set_yscale("symlog", linthresh=_WELL_CENTRED)
     centrality.yaxis.set_major_formatter("{x:g}")
-    centrality.set_ylim(bottom=0)
+    centrality.set_ylim(0, 2 * max(centrality.get_ylim()[1], _WELL_CENTRED))
     _finish(centrality, r"Centrality $\|XSe - \mu e\| \,/\, \mu$")
     _scale_iterations([residuals, centrality], [len(trace) for trace in traces.values()])
     figure.legend(handles=keys, loc="outside lower center", ncols=min(len(keys), 4), frameon=False)
