@@ -1,4 +1,5 @@
-# Approximate minimum degree (Amestoy, Davis and Duff, SIAM J. Matrix Anal. Appl. 17, 1996).
+# Approximate minimum degree (Amestoy, Davis and Duff, SIAM J. Matrix Anal. Appl. 17, 1996), with
+# the pivot chosen by the fill that its degree implies.
 #
 # The quotient graph has variables, not yet eliminated, and elements, the cliques that elimination
 # has made. A variable's list holds its elements and then its neighbouring variables; an element's
@@ -40,12 +41,12 @@ cdef class QuotientGraph:
         int *by_score
         int *by_hash
         Hubs hubs
-        int *near_hubs
-        int *living
-        int *by_wake
-        int living_count
-        int64_t used, capacity, spare, stamp
-        int size, remaining, lowest, hash_mask
+        int *neighbourhood  # room for a list of nodes
+        int *living  # includes every hub and variable; weeded when it is read
+        int64_t used, capacity, stamp
+        int64_t spare  # room in the pool that the hubs' edges would have taken
+        int remaining  # the weight of the variables
+        int size, living_count, lowest, hash_mask
 
     def __init__(
         self,
@@ -67,15 +68,15 @@ cdef class QuotientGraph:
         self.hubs.words = (self.hubs.count + WORD_BITS - 1) // WORD_BITS
         self.hubs.bits = <uint64_t *>zeroed(self.storage, size, self.hubs.words * sizeof(uint64_t))
         self.hubs.nodes = filled(self.storage, self.hubs.count, 0)
-        self.near_hubs = filled(self.storage, self.hubs.count, 0)
         self.living = filled(self.storage, size, 0)
-        self.by_wake = filled(self.storage, size, 0)
+        self.neighbourhood = filled(self.storage, size, 0)
         for k in range(size):
             self.nodes[k].weight = starts[k + 1] - starts[k] <= dense_degree
             self.nodes[k].hub = NONE
         for k in range(self.hubs.count):
             self.hubs.nodes[k] = hub_nodes[k]
             self.nodes[self.hubs.nodes[k]].hub = k
+            self.nodes[self.hubs.nodes[k]].weight = 0
         for k in held_nodes:
             self.nodes[k].handicap = FILL_STEPS * size
         with nogil:
@@ -85,9 +86,6 @@ cdef class QuotientGraph:
         """Copy the graph of the nodes of weight 1, with the edges to hubs as bits."""
         cdef int i, j, hub
         cdef Node *node
-        for hub in range(self.hubs.count):
-            i = self.hubs.nodes[hub]
-            self.nodes[i].weight = 0
         for hub in range(self.hubs.count):
             i = self.hubs.nodes[hub]
             self.add_hub(i, hub)
@@ -150,10 +148,8 @@ cdef class QuotientGraph:
         """Turn a hub into a variable, or set it aside if the pool lacks room for its edges."""
         cdef Node *hub = &self.nodes[pivot]
         cdef Node *node
-        cdef int i, kept = 0, number = hub.hub
+        cdef int i, kept = 0, count = 0, number = hub.hub
         cdef bint fits = 2 * <int64_t>hub.degree <= self.spare
-        cdef int *neighbours = self.by_wake
-        cdef int count = 0
         hub.hub = NONE
         clear_bit(&self.hubs, pivot, number)
         hub.hubs -= 1
@@ -169,11 +165,11 @@ cdef class QuotientGraph:
                 node.degree += fits
                 if fits and node.weight:
                     self.extend(node, &pivot, 1)
-                    neighbours[count] = i
+                    self.neighbourhood[count] = i
                     count += 1
         self.living_count = kept
         if fits:
-            self.extend(hub, neighbours, count)
+            self.extend(hub, self.neighbourhood, count)
             self.spare -= 2 * count
             hub.weight = 1
             self.remaining += 1
@@ -190,8 +186,8 @@ cdef class QuotientGraph:
         self.used += node.length
 
     cdef void refile_hubs(self, int pivot, int eliminated) noexcept nogil:
-        cdef int i, count = list_hubs(&self.hubs, pivot, self.near_hubs)
-        for i in self.near_hubs[:count]:
+        cdef int i, count = list_hubs(&self.hubs, pivot, self.neighbourhood)
+        for i in self.neighbourhood[:count]:
             self.nodes[i].degree -= eliminated
             inherit_hubs(&self.hubs, self.nodes, i, pivot, 0)
             self.unfile(i)

@@ -4,6 +4,7 @@
  * bring is never stored. On x86-64 with glibc, the loader picks a version that uses AVX and FMA
  * if the processor has them.
  */
+#include <stdlib.h> /* for __GLIBC__ */
 #include <stddef.h>
 
 enum {
@@ -11,7 +12,7 @@ enum {
     TILE_QUADS = 3,
     TILE_ROWS = LANES * TILE_QUADS,
     STRIP = 4, /* columns that are worked on together */
-    CACHED_ENTRIES = 2048,
+    CACHED_ENTRIES = 3072,
     LEAST_LOOKAHEAD = 512
 };
 
@@ -41,6 +42,15 @@ typedef struct { double lane[LANES]; } quad;
 #define DISPATCHED static
 #endif
 
+/* Call with the strip's width as a constant, so that the loops over it are unrolled. */
+#define FOR_STRIP_OF(count, call, ...)          \
+    switch (count) {                            \
+    case 1: call(__VA_ARGS__, 1); break;        \
+    case 2: call(__VA_ARGS__, 2); break;        \
+    case 3: call(__VA_ARGS__, 3); break;        \
+    default: call(__VA_ARGS__, STRIP);          \
+    }
+
 /* target[places[i], places[j]] -= sum over k of source[i, k] pivots[k] source[j, k], for
  * j < columns and j <= i < rows. Places ascend. The target's upper triangle is left undefined. */
 typedef struct {
@@ -58,10 +68,12 @@ INLINE void update_tile(const Update *u, int row, const double *scaled, double *
     for (int j = 0; j < count; j++)
         for (int q = 0; q < quads; q++) sums[j][q] = SPLAT(0);
     const double *source = u->source + row;
-    for (int k = u->depth; k > 0; k--, source += u->source_height, scaled += STRIP)
+    for (int k = u->depth; k > 0; k--, source += u->source_height, scaled += STRIP) {
+        PREFETCH(source + 2 * TILE_ROWS);
         for (int j = 0; j < count; j++)
             for (int q = 0; q < quads; q++)
                 ADD_PRODUCT(sums[j][q], QUAD(source + q * LANES), SPLAT(scaled[j]));
+    }
     const int *places = u->places + row;
     const int left = u->rows - row;
 #pragma GCC unroll 4
@@ -92,10 +104,12 @@ INLINE void update_strip(const Update *u, int column, int row, int end, const do
 /* `scaled` is room for depth * (columns + STRIP) entries. */
 DISPATCHED void apply_update(const Update *update, double *scaled) {
     const Update u = *update;
-    for (int k = 0; k < u.depth; k++)
-        for (int j = 0; j < u.columns; j += STRIP) {
+    for (int j = 0; j < u.columns; j += STRIP)
+        for (int k = 0; k < u.depth; k++) {
+            const double *entries = u.source + k * u.source_height + j;
             quad product = SPLAT(0);
-            ADD_PRODUCT(product, QUAD(u.source + k * u.source_height + j), SPLAT(u.pivots[k]));
+            PREFETCH(entries + STRIP + TILE_ROWS);
+            ADD_PRODUCT(product, QUAD(entries), SPLAT(u.pivots[k]));
             QUAD(scaled + j * u.depth + k * STRIP) = product;
         }
     /* A band of the source stays in the first cache while every strip passes over it. */
@@ -106,23 +120,10 @@ DISPATCHED void apply_update(const Update *update, double *scaled) {
         for (int j = 0; j < u.columns && j < end; j += STRIP) {
             const int row = j > top ? j : top;
             const double *strip = scaled + j * u.depth;
-            switch (u.columns - j) {
-            case 1: update_strip(&u, j, row, end, strip, 1); break;
-            case 2: update_strip(&u, j, row, end, strip, 2); break;
-            case 3: update_strip(&u, j, row, end, strip, 3); break;
-            default: update_strip(&u, j, row, end, strip, STRIP);
-            }
+            FOR_STRIP_OF(u.columns - j, update_strip, &u, j, row, end, strip)
         }
     }
 }
-
-#define FOR_STRIP_OF(count, call, ...)          \
-    switch (count) {                            \
-    case 1: call(__VA_ARGS__, 1); break;        \
-    case 2: call(__VA_ARGS__, 2); break;        \
-    case 3: call(__VA_ARGS__, 3); break;        \
-    default: call(__VA_ARGS__, STRIP);          \
-    }
 
 INLINE void divide_rows(double *strip, ptrdiff_t height, int rows, const double *pivots,
                         const int count) {

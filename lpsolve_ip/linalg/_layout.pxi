@@ -134,7 +134,7 @@ cdef class Layout:
         """Make the blocks, and set `head` to the first block of each column's supernode."""
         self.blocks = <Block *>reserve(self.storage, self.block_count + 1, sizeof(Block))
         self.thin_counts = <unsigned char *>reserve(self.storage, self.thin, 1)
-        cdef int j, k, first, end, step, first_block, b = self.thin
+        cdef int j, k, first, end, step, height, first_block, b = self.thin
         for j in range(self.size):
             if tree.top[j] == NONE:
                 k = tree.number[j]
@@ -147,7 +147,8 @@ cdef class Layout:
                 step = ceiling(width[j], ceiling(width[j], panel_width) * STRIP) * STRIP
                 while first < end:
                     step = min(step, end - first)
-                    self.blocks[b] = Block(0, 0, 0, first, step, end - first + tree.counts[j], b + 1)
+                    height = end - first + tree.counts[j]
+                    self.blocks[b] = Block(0, 0, 0, first, step, height, b + 1)
                     for k in range(first, first + step):
                         self.block_of[k], head[k] = b, first_block
                     first += step

@@ -122,9 +122,10 @@ cdef void take_step(Factor factor, Unknown *x, double *sides, int step) noexcept
 
 cdef void clear_ancestors(Factor factor, Unknown *x) noexcept nogil:
     cdef const int *bounds = factor.layout.shares.panel_starts + factor.layout.shares.count
+    cdef const Block *blocks = factor.layout.blocks
     cdef int b
     for b in factor.layout.shares.panels[bounds[0]:bounds[1]]:
-        memset(x + factor.layout.blocks[b].first, 0, factor.layout.blocks[b].width * sizeof(Unknown))
+        memset(x + blocks[b].first, 0, blocks[b].width * sizeof(Unknown))
 
 
 cdef void add_ancestors(Factor factor, const Unknown *own, Unknown *x) noexcept nogil:

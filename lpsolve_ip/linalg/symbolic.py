@@ -17,8 +17,8 @@ from .ordering import Graph, dissection_order, greedy_order
 
 Ordering = Literal["amd", "metis"]
 
-THIN_COUNT = 12
-"""A column with at most so many entries is eliminated alone, through a table of its updates."""
+THIN_COUNT = 16
+"""A column with at most so many entries is eliminated alone, if all its descendants are too."""
 
 PANEL_WIDTH = 128
 """A supernode is stored, and shared among threads, in panels of at most so many columns."""
@@ -27,25 +27,31 @@ PRICES = {
     "thin_column": 30e-9,
     "thin_entry": 8e-9,
     "thin_update": 1e-9,
-    "supernode": 400e-9,
-    "row": 15e-9,
+    "supernode": 300e-9,
+    "row": 10e-9,
     "entry": 2.5e-9,
-    "scatter": 0.6e-9,
+    "scatter": 0.4e-9,
     "flop": 0.028e-9,
 }
 """Seconds for each unit of work in one factorisation and six solves. Only the ratios matter."""
 
 MATRIX_ENTRY_PRICE = 1e-9
 
+BYTES_PER_STORED = 9  # the number, and a share of its panel's row numbers and sources
+BYTES_PER_THIN_UPDATE = 4
+BYTES_PER_MATRIX_ENTRY = 16
+BYTES_PER_COLUMN = 150
+
 FACTORISATIONS = 30
 FIRST_GAIN = 0.2
 FURTHER_GAIN = 0.04
 """The share of the flops that a first dissection, and then another try, is expected to save."""
 METIS_IMPORT_SECONDS = 0.015
-METIS_NODE = 4e-6
-METIS_ENTRY = 0.2e-6
+METIS_NODE_SECONDS = 4e-6
+METIS_ENTRY_SECONDS = 0.2e-6
 IMBALANCES = (200, 400, 100, 300)
 MULTISECTION_PARTS = (24, 80, 8)
+"""What is tried, in order, for as long as it repays."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,8 +106,9 @@ def _repays(analysis: Analysis, gain: float, setup_seconds: float) -> bool:
     saving = FACTORISATIONS * gain * analysis.flops * PRICES["flop"]
     if saving <= setup_seconds:
         return False
-    nodes = np.count_nonzero(analysis.supernode >= 0)
-    return saving > setup_seconds + METIS_NODE * nodes + METIS_ENTRY * len(analysis.indices)
+    nodes = int(np.count_nonzero(analysis.supernode >= 0))
+    seconds = METIS_NODE_SECONDS * nodes + METIS_ENTRY_SECONDS * len(analysis.indices)
+    return nodes > 0 and saving > setup_seconds + seconds
 
 
 def _dissections(greedy: Analysis, graph: Graph, imbalance: int) -> Iterator[Analysis]:
@@ -131,7 +138,8 @@ def _measure(
     supernode, nonzeros, flops, stored, updates, cost = _symbolic.find_supernodes(
         parent, counts, THIN_COUNT, PANEL_WIDTH, PRICES
     )
-    memory = 9 * stored + 4 * updates + 12 * len(indices) + 150 * len(order)
+    memory = BYTES_PER_STORED * stored + BYTES_PER_THIN_UPDATE * updates
+    memory += BYTES_PER_MATRIX_ENTRY * len(indices) + BYTES_PER_COLUMN * len(order)
     cost += MATRIX_ENTRY_PRICE * len(indices)
     return Analysis(
         indptr, indices, ordering, order, parent, counts, supernode,

@@ -33,11 +33,20 @@ def arrow(rng):
     return sp.coo_array(pattern)
 
 
+def linked(rng):
+    """Small blocks, tied together by rows that are long but not dense."""
+    size, links = int(rng.integers(300, 600)), int(rng.integers(30, 90))
+    blocks = sp.eye_array(size, k=1).multiply(rng.random(size) < 0.8).tolil()
+    for link in rng.choice(size, links):
+        blocks[link, (rng.integers(size) + rng.choice(150, 45)) % size] = 1
+    return blocks.tocoo()
+
+
 def forest(rng):
     return sp.block_diag([kind(rng) for kind in (scattered, grid, scattered)])
 
 
-KINDS = [scattered, grid, cliques, arrow, forest]
+KINDS = [scattered, grid, cliques, arrow, linked, forest]
 
 
 class System:

@@ -2,14 +2,14 @@ import numpy as np
 import pytest
 import scipy.sparse as sp
 
-from lpsolve_ip.linalg import symbolic
+from lpsolve_ip.linalg import _symbolic, ordering, symbolic
 from lpsolve_ip.linalg.symbolic import analyse
-from tests.linalg.matrices import KINDS, System, grid, scattered
+from tests.linalg.matrices import KINDS, System, grid, linked, scattered
 
 
-def eliminated_pattern(system, order):
+def eliminated_pattern(system, order, steps=None):
     filled = system.matrix.toarray()[np.ix_(order, order)] != 0
-    for j in range(system.size):
+    for j in range(system.size)[:steps]:
         rows = j + 1 + np.flatnonzero(filled[j + 1 :, j])
         filled[np.ix_(rows, rows)] = True
     return np.tril(filled, -1)
@@ -31,6 +31,60 @@ def test_tree_and_counts_are_those_of_explicit_elimination(kind, seed):
     rng = np.random.default_rng(seed)
     system = System(kind(rng), rng)
     assert_describes_elimination(analyse(system.indptr, system.indices), system)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_dissected_analysis_describes_its_order_and_is_never_dearer(kind, monkeypatch):
+    monkeypatch.setattr(symbolic, "FACTORISATIONS", 1e12)
+    rng = np.random.default_rng(7)
+    system = System(kind(rng), rng)
+    greedy = analyse(system.indptr, system.indices, dissect=False)
+    assert greedy.dissected().cost <= greedy.cost
+    assert_describes_elimination(greedy.dissected(), system)
+
+
+@pytest.mark.parametrize("kind", [grid, linked])
+def test_the_core_is_the_graph_left_by_eliminating_the_thin_columns(kind):
+    rng = np.random.default_rng(3)
+    system = System(kind(rng), rng)
+    found = analyse(system.indptr, system.indices)
+    graph = _symbolic.adjacency(system.indptr, system.indices)
+    starts, neighbours = _symbolic.core_graph(
+        *graph, found.order, found.parent, found.counts, found.supernode
+    )
+    core = sp.csr_array((np.ones(starts[-1]), neighbours[: starts[-1]], starts)).toarray()
+    thin = found.supernode < 0
+    order = np.append(found.order[thin], found.order[~thin])
+    left = eliminated_pattern(system, order, thin.sum())[thin.sum() :, thin.sum() :]
+    assert 0 < len(core) < system.size
+    assert np.array_equal(core, left | left.T)
+
+
+def test_hubs_are_ordered_as_well_as_other_nodes(monkeypatch):
+    rng = np.random.default_rng(0)
+    systems = [System(linked(rng), rng) for _ in range(10)]
+
+    def total_fill():
+        return sum(analyse(system.indptr, system.indices).nonzeros for system in systems)
+
+    with_hubs = total_fill()
+    monkeypatch.setattr(ordering, "MOST_HUBS", 0)
+    assert with_hubs <= 1.02 * total_fill()
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("seed", range(4))
+def test_any_choice_of_hubs_dense_and_held_nodes_gives_a_permutation(kind, seed):
+    rng = np.random.default_rng(seed)
+    system = System(kind(rng), rng)
+    starts, neighbours = _symbolic.adjacency(system.indptr, system.indices)
+    dense_degree = int(np.quantile(np.diff(starts), 0.95))
+    hubs = np.flatnonzero(
+        (rng.random(system.size) < rng.random()) & (np.diff(starts) <= dense_degree)
+    )
+    held = np.flatnonzero(rng.random(system.size) < 0.2)
+    order = _symbolic.greedy_order(starts, neighbours, dense_degree, hubs.tolist(), held.tolist())
+    assert sorted(order) == list(range(system.size))
 
 
 def test_a_tree_is_ordered_without_fill():
