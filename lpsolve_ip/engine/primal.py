@@ -44,7 +44,6 @@ class PrimalMethod(Method[Pair]):
         self.plain = PlainForm(self.form, self.artificial_columns())
         self.n = self.plain.n
         self.projector = Projector(self.plain, self.newton_system(self.plain.core))
-        self._hopeless = False
 
     @abstractmethod
     def move(self, point: Pair) -> Step[Pair]:
@@ -73,7 +72,7 @@ class PrimalMethod(Method[Pair]):
         if (grown := self.grown(point)) is not None:
             return Step(grown, None, "larger M", restart=True)
         if self.spread(point) < VANISHED:
-            raise Stall("the gap is down to rounding error")
+            raise Stall("the gap is down to rounding error", final=True)
         before = self.potential(point)
         step = self.move(point)
         after = self.potential(step.point)
@@ -97,9 +96,6 @@ class PrimalMethod(Method[Pair]):
     @property
     def patience(self) -> int:
         return self.iteration_limit if self.textbook else 100
-
-    def recover(self) -> str | None:
-        return None if self._hopeless else super().recover()
 
     @staticmethod
     def spread(point: Pair) -> float:
@@ -138,9 +134,8 @@ class PrimalMethod(Method[Pair]):
         return point._replace(x=x)
 
     def _rise(self, big: float, reason: str) -> float:
-        self._hopeless = big > HOPELESS * self.n
-        if self._hopeless:
-            raise Stall(f"{reason}, however large M grows")
+        if big > HOPELESS * self.n:
+            raise Stall(f"{reason}, however large M grows", final=True)
         return (GROWTH - 1) * big
 
     def tangent(self, point: Pair) -> Tangent:

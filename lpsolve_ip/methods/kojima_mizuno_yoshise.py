@@ -8,6 +8,7 @@ The method runs on the self-dual embedding, which has a strictly feasible start.
 """
 
 import math
+from typing import ClassVar
 
 import numpy as np
 
@@ -29,7 +30,7 @@ class KojimaMizunoYoshise(PrimalDualMethod):
     family = "potential reduction"
     source = "Kojima, Mizuno and Yoshise 1991, as in Anstreicher 1996, §5"
     reach = "Large models too, in about twice the iterations of potential"
-    guarantee = "The potential falls by 0.16"
+    guarantee: ClassVar[str | None] = "The potential falls by 0.16"
     parameters = (
         Parameter("nu", None, "q = n + nu √n; if unset 4√n, or 1 in the textbook", low=1, high=1e6),
     )

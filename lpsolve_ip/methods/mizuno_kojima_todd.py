@@ -12,62 +12,46 @@ Let θ be the share of the residuals that is left. If some optimum has no entry 
 at every iterate. When that fails, ξ was too small, and the method starts again from further out.
 """
 
-import math
+import numpy as np
 
 from ..engine.line_search import minimise
 from ..engine.method import Setting, Stall, Step
-from ..engine.parameters import Parameter
-from ..engine.primal_dual import PrimalDualMethod
 from ..engine.starts import centred_start
 from ..sparse import Floats
+from .kojima_mizuno_yoshise import APPROACH, KojimaMizunoYoshise
 
 FIRST_SIZE = 1e2
 GROWTH = 1e2
-HOPELESS = 1e12
+HOPELESS = 1e9
 SUSPECT = 4.0
-LARGE_RHO = 4.0  # times n
-APPROACH = 0.95  # no step goes further than this share of the way to the boundary
+SHORTEST_STEP = 1e-4  # steps shrink in the same case, and rounding error may hide the other sign
 
 
-class MizunoKojimaTodd(PrimalDualMethod):
+class MizunoKojimaTodd(KojimaMizunoYoshise):
+    """Shares the potential and its parameter with the feasible method, and nothing else."""
+
     name = "mizuno-kojima-todd"
     summary = "Primal-dual potential reduction from an infeasible start, with no embedding"
-    family = "potential reduction"
     source = "Mizuno, Kojima and Todd 1995, as in Anstreicher 1996, §6.4"
-    reach = "Large models too, in about twice the iterations of potential"
+    guarantee = None
     finds_certificates = False
-    homogeneous = False
-    parameters = (
-        Parameter("nu", None, "q = n + nu √n; if unset 4√n, or 1 in the textbook", low=1, high=1e6),
-    )
-
-    rho: float
 
     def __init__(self, setting: Setting) -> None:
+        # With no bound at all there would be no pair and no potential; (τ, κ) then supplies one.
+        form = setting.form
+        self.homogeneous = bool(np.isinf(form.lower).all() and np.isinf(form.upper).all())
         super().__init__(setting)
-        root = math.sqrt(self.n)
-        self.rho = root * (self.params["nu"] or (1 if self.textbook else LARGE_RHO * root))
         self.size = FIRST_SIZE
-
-    @property
-    def patience(self) -> int:
-        return self.iteration_limit if self.textbook else 30
 
     def start(self) -> Floats:
         self._first, self._theta = centred_start(self.embedding, self.size), 1.0
         return self._first
 
-    def recover(self) -> str | None:
-        return None if self.size > HOPELESS else super().recover()
-
     def step(self, point: Floats) -> Step[Floats]:
         embedding = self.embedding
         now = embedding.survey(point)
         if self._theta * self._crossed(point, self._first) > SUSPECT * now.gap:
-            self.size *= GROWTH
-            if self.size > HOPELESS:
-                raise Stall("no optimum lies within any sensible distance")
-            return Step(self.start(), None, "larger start", restart=True)
+            return self._further_out()
 
         embedding.factorize(point)
         target = now.gap / (self.n + self.rho)
@@ -81,10 +65,18 @@ class MizunoKojimaTodd(PrimalDualMethod):
             lambda length: embedding.survey(point, direction, length, length).potential(self.rho),
             limit,
         )
+        if length < SHORTEST_STEP:
+            return self._further_out()
         if not potential < now.potential(self.rho):
             raise Stall("the potential no longer falls")
         self._theta *= 1 - length
         return Step(point + length * direction, length, "newton")
+
+    def _further_out(self) -> Step[Floats]:
+        self.size *= GROWTH
+        if self.size > HOPELESS:
+            raise Stall("no optimum lies within any sensible distance", final=True)
+        return Step(self.start(), None, "larger start", restart=True)
 
     def _crossed(self, one: Floats, other: Floats) -> float:
         primal, dual = self.embedding.primal, self.embedding.dual
