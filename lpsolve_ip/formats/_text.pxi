@@ -2,6 +2,7 @@
 
 cdef enum:
     END_OF_LINE = 10
+    LONGEST_CUT = 4096
     EXACT_DIGITS = 15  # a decimal of this many digits is the shortest repr of its double
     EXACT_POWER = 22  # the largest power of ten that a double holds exactly
     TINY_POWER = -290  # below this, doubles begin to lose digits
@@ -62,7 +63,8 @@ cdef class Text:
         return True
 
     cdef bytes cut(self, Span span):
-        return bytes(self.data[span.start:span.end])
+        """The span's text, or as much as a section line or a message could need."""
+        return bytes(self.data[span.start:span.start + min(span.end - span.start, LONGEST_CUT)])
 
     cdef inline int skip_blanks(self, int at) except -1 nogil:
         while is_blank(self.data[at]):

@@ -49,6 +49,8 @@ def run_starts(*keys: Ids) -> Mask:
 
 
 class Assembly:
+    """A file's terms as arrays, with the steps that turn them into the fields of a model."""
+
     def __init__(self, scanner: _scan.Scanner, warnings: Warnings) -> None:
         self.row, self.column, self.line, self.text, self.value, texts = scanner.terms.contents()
         self.decimals = Decimals(texts)

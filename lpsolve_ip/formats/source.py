@@ -155,6 +155,8 @@ def _blocks(chunks: Iterator[bytes]) -> Iterator[bytes]:
             message = f"the line is longer than {limit:,} bytes, which is the limit: break it up"
             raise InputError(message, line=line)
         line += text.count(b"\n")
+        if line > limits.LINES:
+            raise InputError(f"the file has more than {limits.LINES:,} lines, which is the limit")
         if end:
             yield _plain(b"".join([*pending, text[:end]]))
             pending, pending_size = [], 0

@@ -129,7 +129,11 @@ def test_messages_quote_the_file_briefly_and_without_control_codes():
 
 @pytest.mark.parametrize(
     ("limit", "filler", "cause"),
-    [("UNPACKED_BYTES", b"\n", "the text is longer"), ("LINE_BYTES", b" ", "the line is longer")],
+    [
+        ("UNPACKED_BYTES", b"\n", "the text is longer"),
+        ("LINE_BYTES", b" ", "the line is longer"),
+        ("LINES", b"\n", "lines, which is the limit"),
+    ],
 )
 def test_an_archive_that_unpacks_past_a_limit_is_refused_in_little_memory(
     limit, filler, cause, monkeypatch
