@@ -5,19 +5,23 @@ subtracts t times row p of B⁻¹[A, -I] from the reduced costs, which must keep
 t to the bound that holds row i adds t·B⁻¹eᵢ to the basic values, which must stay within bounds.
 """
 
+from collections.abc import Callable
+
 import numpy as np
 
 from ..budget import Budget
-from ..linalg.lu import Lu
-from ..linalg.scaling import equilibrate
+from ..linalg.lu import PIVOT_THRESHOLD, SMALLEST_PIVOT, scaled_factors
 from ..model import as_problem, sign_of
 from ..problem import Basis, Place, Problem
 from ..result import Ranging, Result
-from ..sparse import Floats
+from ..sparse import Floats, Ints, Mask
+from ._ranging import Ranger
 from .stopping import checkpoint
 
-NOISE = 1e-11
-"""A rate of change below this share of the largest, in equilibrated units, is a rounded zero."""
+BATCH = 32
+"""Solves between two looks at the budget."""
+
+_RatioTests = Callable[[Ints, Floats, Floats], Floats]
 
 
 def ranges(result: Result, budget: Budget) -> Ranging:
@@ -39,58 +43,57 @@ def _joined(of_columns: Floats | None, of_rows: Floats | None) -> Floats:
 
 
 class _Tableau:
+    """The kernel works in equilibrated units, in which a variable's value is divided by its own."""
+
     def __init__(self, problem: Problem, basis: Basis, budget: Budget) -> None:
         self.problem, self.basis, self.budget = problem, basis, budget
-        self.basic = np.flatnonzero(basis == Place.BASIC)
-        self.factors = Lu(problem.matrix, self.basic)
-        row_scales, column_scales = equilibrate(problem.matrix)
-        self.units = np.concatenate([column_scales, 1 / row_scales])
+        factors, self.units = scaled_factors(problem.matrix)
+        basic = _indices(basis == Place.BASIC)
+        if not np.array_equal(
+            np.sort(factors.factorise(basic, PIVOT_THRESHOLD, SMALLEST_PIVOT)), basic
+        ):
+            raise np.linalg.LinAlgError("the basis is too nearly singular")
+        column_units, row_units = np.split(self.units, [problem.columns])
+        self.kernel = Ranger(factors, problem.matrix.scaled(1 / row_units, column_units).T)
 
     def cost_steps(self, duals: Floats) -> Floats:
         """The least and the greatest amount that may be added to each column's cost."""
-        problem, basis = self.problem, self.basis
+        problem, basis, units = self.problem, self.basis, self.units
         can_enter = (basis != Place.BASIC) & (problem.lower < problem.upper)
-        least = np.where(can_enter & (basis != Place.UPPER), -abs(duals), -np.inf)
-        most = np.where(can_enter & (basis != Place.LOWER), abs(duals), np.inf)
-        steps = np.column_stack([least, most])[: problem.columns]
-        for position, column in enumerate(self.basic[self.basic < problem.columns]):
-            y = self.factors.solve_transposed(self._unit_vector(position))
-            rates = np.concatenate([-problem.matrix.transposed_times(y), y])
-            steps[column] = _steps(rates, self.units, least, most)
-        return steps
+        rise = np.where(can_enter & (basis != Place.LOWER), abs(duals) * units, np.inf)
+        fall = np.where(can_enter & (basis != Place.UPPER), abs(duals) * units, np.inf)
+        steps = np.column_stack([-fall, rise])
+        basic = _indices(basis[: problem.columns] == Place.BASIC)
+        steps[basic] = self._in_batches(self.kernel.cost_steps, basic, -rise, fall)
+        return (steps / units[:, None])[: problem.columns]
 
     def bound_ranges(self, values: Floats) -> Floats:
         """The range of the bound that holds each row, or of the nearer one if none does."""
         problem, first = self.problem, self.problem.columns
-        least = np.minimum(problem.lower - values, 0)
-        most = np.maximum(problem.upper - values, 0)
+        least = np.minimum(problem.lower - values, 0) / self.units
+        most = np.maximum(problem.upper - values, 0) / self.units
+        held = _indices(np.isin(self.basis[first:], (Place.LOWER, Place.UPPER)))
+        steps = self._in_batches(self.kernel.bound_steps, held, least, most)
+        lower, upper = problem.row_lower[held], problem.row_upper[held]
+        at_lower = self.basis[first + held] == Place.LOWER
+        ends = np.where(at_lower, lower, upper)[:, None] + steps * self.units[first + held, None]
+        # A bound cannot pass the row's other bound, but those of an equation move together.
+        np.maximum(ends[:, 0], lower, out=ends[:, 0], where=~at_lower & (lower < upper))
+        np.minimum(ends[:, 1], upper, out=ends[:, 1], where=at_lower & (lower < upper))
         limits = _slack_ranges(problem.row_lower, values[first:], problem.row_upper)
-        basic = 1 / self.units[self.basic], least[self.basic], most[self.basic]
-        for row in np.flatnonzero(np.isin(self.basis[first:], (Place.LOWER, Place.UPPER))):
-            low, high = _steps(self.factors.solve(self._unit_vector(int(row))), *basic)
-            lower, upper = problem.row_lower[row], problem.row_upper[row]
-            if lower == upper:
-                limits[row] = lower + low, lower + high
-            elif self.basis[first + row] == Place.LOWER:
-                limits[row] = lower + low, min(lower + high, upper)
-            else:
-                limits[row] = max(upper + low, lower), upper + high
+        limits[held] = ends
         return limits
 
-    def _unit_vector(self, position: int) -> Floats:
-        checkpoint(self.budget)
-        vector = np.zeros(self.problem.rows)
-        vector[position] = 1
-        return vector
+    def _in_batches(self, test: _RatioTests, indices: Ints, least: Floats, most: Floats) -> Floats:
+        steps = np.empty((len(indices), 2))
+        for start in range(0, len(indices), BATCH):
+            checkpoint(self.budget)
+            steps[start : start + BATCH] = test(indices[start : start + BATCH], least, most)
+        return steps
 
 
-def _steps(rates: Floats, scales: Floats, least: Floats, most: Floats) -> tuple[float, float]:
-    """The interval of t over which least <= t·rates <= most."""
-    moving = np.flatnonzero(rates != 0)
-    sizes = abs(rates[moving]) * scales[moving]
-    moving = moving[sizes > NOISE * sizes.max(initial=0)]
-    ends = least[moving] / rates[moving], most[moving] / rates[moving]
-    return np.minimum(*ends).max(initial=-np.inf), np.maximum(*ends).min(initial=np.inf)
+def _indices(mask: Mask) -> Ints:
+    return np.flatnonzero(mask).astype(np.int32)
 
 
 def _slack_ranges(lower: Floats, activities: Floats, upper: Floats) -> Floats:
