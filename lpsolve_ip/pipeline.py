@@ -18,7 +18,7 @@ from .problem import NO_OPTIMUM, Outcome, Problem, Solution, Status
 from .result import Progress, Result, TraceRecord
 from .stages import Finisher, Reduced, Route, routes
 
-ROUNDABLE_RESIDUAL = 1e-5  # rounding to a vertex removes a residual of this size for nothing
+ROUNDABLE = 1e-6  # rounding to a vertex removes residuals of this size for nothing
 
 
 def solve(model: Model, **options: Any) -> Result:
@@ -124,9 +124,7 @@ class _Pipeline:
 
         def accept(solution: Solution, quality: Quality) -> bool:
             if options.vertex:
-                return max(quality.gap, quality.doubt) <= options.tol and (
-                    quality.error <= max(options.tol, ROUNDABLE_RESIDUAL)
-                )
+                return quality.gap <= options.tol and quality.error <= max(options.tol, ROUNDABLE)
             if quality.error > options.tol:
                 return False
             return reduced.error(reduced.restore(solution)) <= options.tol

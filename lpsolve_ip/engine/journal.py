@@ -14,6 +14,7 @@ from ..result import TraceRecord
 from .method import Observation, Step
 
 log = logging.getLogger(__name__)
+log.addHandler(logging.NullHandler())  # a Python caller finds the warnings in the result
 
 STAGES = ("read", "presolve", "interior", "vertex")
 
@@ -35,7 +36,7 @@ class Journal:
         return max(len(self.trace) - 1, 0)
 
     def warn(self, message: str) -> None:
-        log.info("%s", message)
+        log.warning("%s", message)
         self.warnings.append(message)
 
     @contextmanager

@@ -5,7 +5,7 @@ from .embedding import Embedding
 from .method import Method, Observation, Setting
 from .starts import centred_start, warm_start
 
-ACCURACY = 1e-2
+ACCURACY = 0.05
 TEXTBOOK_ACCURACY = 1e-7  # the theorems assume exact directions
 SUSPICION = 1e-2  # certificates are offered once τ and τ/κ have fallen this far
 

@@ -22,6 +22,7 @@ log = logging.getLogger(__name__)
 
 PIVOT_FLOOR = 1e-15  # of the diagonal entry; a smaller pivot is rounding error
 PIVOT_REPLACEMENT = 1e-6  # likewise
+LEAST_REPLACEMENT = 1e-6  # beside kept columns, where a smaller one would spoil later pivots
 MOST_REFINEMENTS = 6
 LEAST_GAIN = 0.95  # a refinement that leaves more of the residual than this is the last
 FLOPS_PER_ENTRY = 50  # dense flops that take as long as one entry of a sparse solve
@@ -33,7 +34,8 @@ class Regularisation(NamedTuple):
     """What is added to the diagonal.
 
     A row may be eliminated before the kept columns that it meets, with only its shift for a pivot.
-    So these nodes need larger shifts than the normal equations do.
+    So these nodes need larger shifts than the normal equations do: the product of the two must
+    exceed the rounding unit, or the error from one swamps the other.
     """
 
     column: float
@@ -43,8 +45,8 @@ class Regularisation(NamedTuple):
     relative: float
 
 
-LIGHT = Regularisation(1e-16, 1e-14, 1e-10, 1e-8, 1e-15)
-STRONG = Regularisation(1e-10, 1e-10, 1e-8, 1e-7, 1e-13)
+LIGHT = Regularisation(1e-16, 1e-14, 1e-9, 1e-6, 1e-15)
+STRONG = Regularisation(1e-10, 1e-10, 1e-7, 1e-6, 1e-13)
 
 
 class OutOfTime(Exception):
@@ -75,7 +77,7 @@ class NewtonSystem:
         self._values = np.empty(len(reduction.indices))
         self._factor = Ldl(plan.analysis, self._signs, self._threads)
         log.info(
-            "Newton system: %s, %d nonzeros in the factor, %.2g flops",
+            "system: %s, %d nonzeros in the factor, %.2g flops",
             *(plan.name, plan.analysis.nonzeros, plan.analysis.flops),
         )
 
@@ -105,6 +107,11 @@ class NewtonSystem:
         self._values[self._pivots] = pivots
         sizes = abs(pivots)
         floor, replacement = PIVOT_FLOOR * sizes, PIVOT_REPLACEMENT * sizes
+        if kept := self._reduction.kept:
+            # Without rounding, no pivot would be below its row's shift or its column's diagonal.
+            least = np.concatenate([sizes[:kept], self._node_shifts[kept:]])
+            floor += least / 10
+            replacement += least + LEAST_REPLACEMENT
         if self._factor.factorize(self._values, floor, replacement, self._budget) < 0:
             raise OutOfTime
 

@@ -54,7 +54,7 @@ def round_to_vertex(
     cleanup = Simplex.continuing(tableau)
     outcome = cleanup.run(budget)
     pivots.cleanup += cleanup.pivots
-    logger.info("Vertex: %d push and %d clean-up pivots", pushes, cleanup.pivots)
+    logger.info("vertex: %d push and %d clean-up pivots", pushes, cleanup.pivots)
     return outcome
 
 
