@@ -9,9 +9,9 @@ Each loop returns an `Event` when it is done, needs fresh factors, or has worked
 """
 
 cimport cython
-from libc.math cimport INFINITY, fabs, sqrt
+from libc.math cimport INFINITY, fabs, ldexp, lround, sqrt
 from libc.stdint cimport uint64_t
-from libc.string cimport memset
+from libc.string cimport memcpy, memset
 
 from lpsolve_ip.linalg._lu cimport Arena, Factors, Packed
 
@@ -63,6 +63,8 @@ cdef class Tableau:
     cdef double* primal_floor
     cdef double* dual_floor
     cdef double* weight
+    cdef double* unit
+    cdef double* dual_unit
     cdef signed char* place
     cdef signed char* moves
     cdef signed char* flagged
@@ -77,45 +79,55 @@ cdef class Tableau:
     cdef int flips, stalled_steps
     cdef double deadline
     cdef readonly long pivots
-    cdef readonly int repairs, ray_variable, ray_sign
+    cdef readonly int ray_variable, ray_sign
 
-    def __cinit__(self, Factors factors):
+    def __cinit__(self, Factors factors, unit, cost, lower, upper):
+        """Take the columns' costs, and all variables' bounds and units in the scaled matrix."""
         cdef int count = factors.variables
         self.arena, self.factors = Arena(), factors
         self.rows, self.columns, self.variables = factors.rows, count - factors.rows, count
-        self.vectors = np.zeros((10, count + 1))
+        self.vectors = np.zeros((12, count + 1))  # one more, so that no row is empty
         self.places = np.zeros(count + 1, dtype=np.int8)
         cdef double[:, ::1] vectors = self.vectors
         cdef signed char[::1] places = self.places
         self.cost, self.lower, self.upper = &vectors[0, 0], &vectors[1, 0], &vectors[2, 0]
         self.x, self.z = &vectors[3, 0], &vectors[4, 0]
-        self.primal_floor, self.dual_floor = &vectors[5, 0], &vectors[6, 0]
-        self.primal_tolerance, self.dual_tolerance = &vectors[7, 0], &vectors[8, 0]
-        self.weight, self.place = &vectors[9, 0], &places[0]
+        self.unit, self.dual_unit = &vectors[5, 0], &vectors[6, 0]
+        self.primal_floor, self.dual_floor = &vectors[7, 0], &vectors[8, 0]
+        self.primal_tolerance, self.dual_tolerance = &vectors[9, 0], &vectors[10, 0]
+        self.weight, self.place = &vectors[11, 0], &places[0]
         self.vectors, self.places = self.vectors[:, :count], self.places[:count]
+        self.vectors[0, :self.columns] = cost
+        self.vectors[1], self.vectors[2], self.vectors[5] = lower, upper, unit
         with nogil:
             allocate(self)
             store_rows(self)
+            scale_problem(self)
 
-    def factorise(self, const int[::1] candidates, double threshold, double smallest):
-        """Make a basis from the candidates. Those that it leaves out keep their values."""
-        cdef int j
+    def guess_partition(self, const double[::1] x, const double[::1] y):
+        """Make an interior point complementary, with BASIC for each variable off its bounds."""
+        if x.shape[0] != self.columns or y.shape[0] != self.rows:
+            raise ValueError(f"a point needs {self.columns} values and {self.rows} duals")
         with nogil:
-            for j in range(self.variables):
-                set_nonbasic(self, j)
-            factorise(
-                self, &candidates[0] if candidates.shape[0] else NULL, candidates.shape[0],
-                threshold, smallest,
-            )
+            load_point(self, x, y)
+            make_complementary(self)
 
-    def refactorise(self, double threshold, double smallest):
-        """Factorise the variables whose place is BASIC, repairing them if they make no basis."""
-        cdef int j, count = 0
+    def factorise(self, double threshold, double smallest):
+        """Make a basis from the variables whose place is BASIC. Return whether they were one.
+
+        Those that it leaves out keep their values.
+        """
+        cdef int j, kept, count = 0
         with nogil:
             for j in range(self.variables):
                 self.list[count] = j
                 count += self.place[j] == BASIC
-            self.repairs += factorise(self, self.list, count, threshold, smallest) < self.rows
+            kept = self.factors.select(self.list, count, threshold, smallest)
+            for j in range(count if kept < count else 0):
+                set_nonbasic(self, self.list[j])
+            for j in range(self.rows):
+                set_basic(self, self.factors.variable_of_slot[j])
+        return kept == count == self.rows
 
     def evaluate(self):
         """Put the nonbasic variables on bounds, and compute x and z."""
@@ -215,18 +227,6 @@ cdef int store_rows(Tableau t) except -1 nogil:
     return 0
 
 
-cdef int factorise(
-    Tableau t, const int* candidates, int count, double threshold, double smallest
-) except -1 nogil:
-    cdef int j, kept = t.factors.select(candidates, count, threshold, smallest)
-    if kept < count:
-        for j in range(count):
-            set_nonbasic(t, candidates[j])
-    for j in range(t.rows):
-        set_basic(t, t.factors.variable_of_slot[j])
-    return kept
-
-
 cdef inline void set_basic(Tableau t, int j) noexcept nogil:
     t.place[j], t.moves[j] = BASIC, 0
 
@@ -254,10 +254,15 @@ cdef inline double primal_fault(Tableau t, int j) noexcept nogil:
     return excess if excess > t.primal_tolerance[j] else 0
 
 
+cdef inline bint improves(Tableau t, int j, double reduced_cost) noexcept nogil:
+    """Whether a variable can move against a reduced cost of this sign."""
+    return t.moves[j] & (RISES if reduced_cost < 0 else FALLS) != 0
+
+
 cdef inline double dual_fault(Tableau t, int j) noexcept nogil:
     """How fast the objective falls as a variable moves, if that is beyond its tolerance."""
     cdef double rate = fabs(t.z[j])
-    return rate if t.moves[j] & (RISES if t.z[j] < 0 else FALLS) and rate > t.dual_tolerance[j] else 0
+    return rate if improves(t, j, t.z[j]) and rate > t.dual_tolerance[j] else 0
 
 
 cdef inline double random_factor(Tableau t) noexcept nogil:
@@ -342,6 +347,7 @@ cdef inline int exchange(Tableau t, int leaving, int entering) except -1 nogil:
     return 0
 
 
+include "_tableau_load.pxi"
 include "_tableau_evaluate.pxi"
 include "_tableau_ratio.pxi"
 include "_tableau_push.pxi"

@@ -39,7 +39,7 @@ cdef bint push_dual(Tableau t, int j) except -1 nogil:
         for k in range(t.row.count):
             other = t.row.index[k]
             moved = t.z[other] + sign * choice.step * t.row.value[k]
-            t.z[other] = 0 if t.moves[other] & (RISES if moved < 0 else FALLS) else moved
+            t.z[other] = 0 if improves(t, other, moved) else moved
     if choice.variable != NONE:
         t.z[choice.variable] = 0
         exchange(t, j, choice.variable)

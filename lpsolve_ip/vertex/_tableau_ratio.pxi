@@ -56,11 +56,7 @@ cdef double gather_blockers(
     for k in range(t.row.count):
         j, rate = t.row.index[k], sign * t.row.value[k]
         room = dual_room(t, j, rate)
-        if (
-            (room <= limit * fabs(rate))
-            & (t.moves[j] & (RISES if rate < 0 else FALLS) != 0)
-            & (fabs(rate) > smallest)
-        ):
+        if (room <= limit * fabs(rate)) & improves(t, j, rate) & (fabs(rate) > smallest):
             t.candidates.index[count], t.candidates.value[count] = j, rate
             count += 1
             if slope == 0 or (t.upper[j] - t.lower[j]) * fabs(rate) >= slope:

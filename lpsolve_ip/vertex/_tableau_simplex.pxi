@@ -12,7 +12,7 @@ cdef double SMALLEST_WEIGHT = 1e-4
 cdef double LARGEST_DEVEX_WEIGHT = 1e8
 cdef double FLIP_RATE = 1e-4  # a smaller wrong-signed reduced cost is shifted rather than flipped
 cdef double FLIP_RANGE = 1e6
-cdef double ROUNDING = 1e-13  # of the terms of a row: an infeasibility that proves nothing
+cdef double ROUNDING = 1e-13  # of the size of its terms: a ray that gains less proves nothing
 
 cdef enum:  # what to do with a pivot
     TAKE, SKIP, REFRESH
@@ -54,7 +54,7 @@ cdef void shift_bounds(Tableau t, double perturbation) noexcept nogil:
 
 
 cdef inline void price_row(Tableau t, int j) noexcept nogil:
-    cdef double fault = primal_fault(t, j)
+    cdef double fault = primal_fault(t, j) if t.place[j] == BASIC else 0
     set_merit(&t.merits, j, fault * fault / t.weight[j])
 
 
@@ -138,7 +138,7 @@ cdef int run_dual(Tableau t, long last_pivot) except -1 nogil:
         if choice.variable == NONE:
             if t.factors.updates:
                 return STALE
-            if forgive_rounding(t, leaving, choice.step):
+            if forgive_row(t, leaving, choice.step):
                 continue
             t.ray_variable, t.ray_sign = leaving, sign
             return RAY
@@ -150,7 +150,7 @@ cdef int run_dual(Tableau t, long last_pivot) except -1 nogil:
             dual_pivot(t, leaving, sign, choice)
 
 
-cdef bint forgive_rounding(Tableau t, int leaving, double excess) noexcept nogil:
+cdef bint forgive_row(Tableau t, int leaving, double excess) noexcept nogil:
     """Widen the tolerance of a row that is infeasible by no more than the rounding of its data."""
     cdef int entry, i, k
     cdef double size = 0
@@ -158,7 +158,7 @@ cdef bint forgive_rounding(Tableau t, int leaving, double excess) noexcept nogil
         i = t.inverse_row.index[entry]
         for k in range(t.row_start[i], t.row_start[i + 1]):
             size += fabs(t.inverse_row.value[entry] * t.row_value[k] * t.x[t.row_index[k]])
-    if excess > ROUNDING * size + t.primal_tolerance[leaving]:
+    if not 0 < excess <= ROUNDING * size + t.primal_tolerance[leaving]:
         return False
     t.primal_tolerance[leaving] += 2 * excess
     t.primal_floor[leaving] = t.primal_tolerance[leaving]
@@ -222,8 +222,12 @@ cdef int run_primal(Tableau t, long last_pivot) except -1 nogil:
         t.factors.solve_entering(entering, &t.column)
         choice = choose_leaving(t, sign, room_to_move(t, entering, sign), SMALLEST_PIVOT)
         if choice.step == INFINITY:
+            if t.factors.updates:
+                return STALE
+            if forgive_column(t, entering):
+                continue
             t.ray_variable, t.ray_sign = entering, sign
-            return STALE if t.factors.updates else RAY
+            return RAY
         if choice.variable == NONE:
             primal_flip(t, entering, sign, choice.step)
             continue
@@ -233,6 +237,19 @@ cdef int run_primal(Tableau t, long last_pivot) except -1 nogil:
             return STALE
         if verdict == TAKE:
             primal_pivot(t, entering, sign, choice)
+
+
+cdef bint forgive_column(Tableau t, int entering) noexcept nogil:
+    """Widen the tolerance of an edge whose cost falls by no more than the rounding of its data."""
+    cdef int k
+    cdef double size = fabs(t.cost[entering])
+    for k in range(t.column.count):
+        size += fabs(t.cost[t.column.index[k]] * t.column.value[k])
+    if not fabs(t.z[entering]) <= ROUNDING * size:
+        return False
+    t.dual_floor[entering] = t.dual_tolerance[entering] = 2 * fabs(t.z[entering])
+    price_column(t, entering)
+    return True
 
 
 cdef void primal_flip(Tableau t, int j, int sign, double step) noexcept nogil:

@@ -17,21 +17,18 @@ from ..problem import Basis, Outcome, Place, Problem, Solution, Status
 from .tableau import Event, ScaledTableau
 
 PERTURBATION = 1e-6
-"""Relative size in the first two rounds. It shrinks tenfold with each later pair of rounds, and
-grows tenfold each time that a round stalls again."""
+"""Relative size at first. It shrinks tenfold every two rounds and grows tenfold with a stall."""
 
 SMALLEST_PERTURBATION, LARGEST_PERTURBATION = 1e-9, 1e-2
+
 PATIENT_ROUNDS = 8
 """Each later round doubles the tolerances, since rounding errors are then undoing its work."""
 
-MOST_ROUNDS = 16
-TIGHTENING = 1e-3
-"""Applied to the tightest tolerance while it hides faults, down to `LAST_TOLERANCE`."""
+TIGHTENING, LAST_TOLERANCE = 1e-3, 1e-18
+"""How the tightest tolerance shrinks while it hides faults, and where it stops."""
 
-LAST_TOLERANCE = 1e-18
-MOST_REPAIRS = 50
-PIVOTS_PER_VARIABLE = 100
-"""A run that takes more is going round in circles."""
+MOST_ROUNDS, MOST_REPAIRS, PIVOTS_PER_VARIABLE = 16, 50, 100
+"""A run that needs more is going round in circles, and ends as a numerical error."""
 
 WIDEST_BOX = 1e6
 """Bounds further apart stand for none, and make a poor start."""
@@ -76,7 +73,7 @@ class Simplex:
     def _restart(self) -> None:
         self._rounds = 0
         self._nearly_optimal: Solution | None = None
-        self._last_repair = self._kernel.repairs + MOST_REPAIRS
+        self._last_repair = self._tableau.repairs + MOST_REPAIRS
         self._last_pivot = self._kernel.pivots + PIVOTS_PER_VARIABLE * (len(self._tableau.x) + 10)
 
     @property
@@ -128,8 +125,8 @@ class Simplex:
             self._rounds = 0
             return False
         if not self._dual:
-            self._feasible = self._tableau.solution()
-        self._tableau.weights[:] = 1
+            self._feasible = tableau.solution()
+        tableau.weights[:] = 1
         self._perturbation = PERTURBATION / 10 ** ((self._rounds - 1) // 2)
         self._shift(0)
         return True
@@ -161,7 +158,7 @@ class Simplex:
     def _is_lost(self) -> bool:
         return (
             self._rounds > MOST_ROUNDS
-            or self._kernel.repairs > self._last_repair
+            or self._tableau.repairs > self._last_repair
             or self._kernel.pivots >= self._last_pivot
         )
 
@@ -171,8 +168,6 @@ class Simplex:
         return Outcome(status, self._tableau.solution())
 
     def _no_optimum(self) -> Outcome:
-        if self._nearly_optimal:
-            return Outcome(Status.OPTIMAL, self._nearly_optimal)
         if self._dual:
             return Outcome(Status.INFEASIBLE, self._tableau.solution(), self._tableau.farkas())
         return Outcome(Status.UNBOUNDED, self._feasible, ray=self._tableau.ray())

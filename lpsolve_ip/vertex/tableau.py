@@ -4,7 +4,6 @@ A variable's true value is its scaled one times its `unit`; its true reduced cos
 one times its `dual_unit`. All units are powers of two.
 """
 
-import math
 from enum import IntEnum
 
 import numpy as np
@@ -43,43 +42,35 @@ class ScaledTableau:
     def __init__(self, problem: Problem) -> None:
         factors, unit = scaled_factors(problem.matrix)
         self.columns = problem.columns
-        self.kernel = Tableau(factors)
-        self.places = self.kernel.places
-        vectors = self.kernel.vectors
-        self.cost, self.lower, self.upper, self.x, self.z = vectors[:5]
-        self.floors, self.tolerances, self.weights = vectors[5:7], vectors[7:9], vectors[9]
-
-        self.cost[: self.columns] = problem.cost * unit[: self.columns]
-        self.lower[:], self.upper[:] = problem.lower / unit, problem.upper / unit
-        cost_size, bound_size = _typical_size(self.cost), min(_typical_size(vectors[1:3]), 1)
-        self.cost /= cost_size
-        vectors[1:3] /= bound_size
-        self.unit, self.dual_unit = unit * bound_size, cost_size / unit
-        self._shifted, self.true_data = vectors[:3], vectors[:3].copy()
+        self.kernel = Tableau(factors, unit, problem.cost, problem.lower, problem.upper)
+        self.places, vectors = self.kernel.places, self.kernel.vectors
+        self.cost, self.lower, self.upper, self.x, self.z, self.unit, self.dual_unit = vectors[:7]
+        self.floors, self.tolerances, self.weights = vectors[7:9], vectors[9:11], vectors[11]
+        self._units, self._shifted, self.true_data = vectors[5:7], vectors[:3], vectors[:3].copy()
+        self.repairs = 0
         self.reset_tolerances()
 
     def reset_tolerances(self) -> None:
-        self.floors[0], self.floors[1] = TOLERANCE / self.unit, TOLERANCE / self.dual_unit
-        np.minimum(self.floors, TOLERANCE, out=self.floors)
+        np.divide(TOLERANCE, np.maximum(self._units, 1), out=self.floors)
         self.tightest = TIGHTEST_TOLERANCE
 
     def set_basis(self, basis: Basis) -> None:
         self.places[:] = basis
         self.x[:] = 0
-        self.move_to_places()
+        self._move_to_places()
 
-    def move_to_places(self) -> None:
+    def _move_to_places(self) -> None:
         """Put each nonbasic variable on the bound that its place names, if there is one."""
         for place, bound in ((Place.LOWER.value, self.lower), (Place.UPPER.value, self.upper)):
             np.copyto(self.x, bound, where=(self.places == place) & np.isfinite(bound))
 
     def remove_shifts(self) -> None:
         self._shifted[:] = self.true_data
-        self.move_to_places()
+        self._move_to_places()
 
     def refactorise(self) -> None:
-        threshold = CAUTIOUS_THRESHOLD if self.kernel.repairs else PIVOT_THRESHOLD
-        self.kernel.refactorise(threshold, SMALLEST_PIVOT)
+        threshold = CAUTIOUS_THRESHOLD if self.repairs else PIVOT_THRESHOLD
+        self.repairs += not self.kernel.factorise(threshold, SMALLEST_PIVOT)
 
     def evaluate(self) -> tuple[int, int]:
         """Compute the basic solution from fresh factors. Count its primal and dual faults."""
@@ -112,12 +103,6 @@ class ScaledTableau:
         vector = np.zeros(len(self.x))
         vector[self.kernel.ray_variable] = self.kernel.ray_sign
         return vector
-
-
-def _typical_size(values: Floats) -> float:
-    """A power of two near the geometric mean of the sizes of the finite nonzeros."""
-    exponents = np.frexp(values[np.isfinite(values) & (values != 0)])[1]
-    return math.ldexp(0.5, round(int(exponents.sum()) / len(exponents))) if len(exponents) else 1.0
 
 
 def _normalised(vector: Floats) -> Floats:
