@@ -401,23 +401,3 @@ cdef class QuotientGraph:
             node.start = self.used
             self.used += node.length
             read += node.length
-
-
-def greedy_order(
-    const int64_t[::1] starts, const int[::1] neighbours, int dense_degree, hub_nodes, held_nodes
-):
-    """An elimination order. Nodes with more than `dense_degree` neighbours come last."""
-    graph = QuotientGraph(starts, neighbours, dense_degree, hub_nodes, held_nodes)
-    result = np.empty(graph.size + 1, dtype=np.int32)
-    cdef int[::1] order = result
-    cdef int i, done
-    with nogil:
-        done = graph.eliminate_all(&order[0])
-        for i in range(graph.size):
-            graph.nodes[i].weight = 1
-        for i in range(done):
-            graph.nodes[order[i]].weight = 0
-        for i in range(graph.size):
-            order[done] = i
-            done += graph.nodes[i].weight
-    return result[:graph.size]

@@ -3,6 +3,9 @@
 # ignoring hubs can double the fill. So they are in no list: each node has one bit for each hub,
 # set if the two are adjacent in the elimination graph, and these counts are exact.
 
+from libc.string cimport memcmp
+
+
 cdef enum:
     WORD_BITS = 64
 

@@ -4,7 +4,7 @@ cimport cython
 from cpython.buffer cimport PyBUF_SIMPLE, PyBuffer_Release, PyObject_GetBuffer
 from libc.math cimport sqrt
 from libc.stdint cimport int64_t, uint64_t
-from libc.string cimport memcmp, memmove, memset
+from libc.string cimport memmove, memset
 
 import numpy as np
 
@@ -64,6 +64,23 @@ cdef check_triangle(const int[::1] indptr, const int[::1] indices):
             if not j < i < size or seen_in[i] == j:
                 raise ValueError(f"row {i} of column {j} is repeated or not below the diagonal")
             seen_in[i] = j
+
+
+def greedy_order(
+    const int64_t[::1] starts, const int[::1] neighbours, int dense_degree, hub_nodes, held_nodes
+):
+    """An elimination order. Nodes with more than `dense_degree` neighbours come last."""
+    graph = QuotientGraph(starts, neighbours, dense_degree, hub_nodes, held_nodes)
+    result = np.empty(graph.size + 1, dtype=np.int32)
+    cdef int[::1] order = result
+    cdef int done
+    with nogil:
+        done = graph.eliminate_all(&order[0])
+    if done < graph.size:
+        set_aside = np.ones(graph.size, dtype=bool)
+        set_aside[result[:done]] = False
+        result[done:graph.size] = set_aside.nonzero()[0]
+    return result[:graph.size]
 
 
 cdef struct Ordered:
