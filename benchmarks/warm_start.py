@@ -75,7 +75,9 @@ def main() -> None:
                 model = change(old.model, rng)
                 cold = lpsolve_ip.solve(model, **options)
                 pairs.append((cold, lpsolve_ip.solve(model, warm_start=old, **options)))
-            print(f"| `{method}` | {label} |", " | ".join(map(str, summary(pairs))), "|", flush=True)
+            print(
+                f"| `{method}` | {label} |", " | ".join(map(str, summary(pairs))), "|", flush=True
+            )
 
 
 if __name__ == "__main__":

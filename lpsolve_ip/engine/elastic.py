@@ -12,14 +12,15 @@ from abc import abstractmethod
 
 import numpy as np
 
+from ..problem import Solution
 from ..sparse import Floats, SparseMatrix, unit_columns
 from .method import Observation
 from .plain_form import Pair
 from .primal import FIRST_REACH, START, PrimalMethod
 
 FIRST_R = 1e3
-WARM_MARGIN = 1e-2  # how far an old solution is moved inside its bounds
-WARM_ROOM = 10.0  # R and the reach of a warm start, over what the old solution needs
+WARM_MARGIN = 1e-4  # how far an old solution is moved inside its bounds
+HEADROOM = 10.0  # R and the reach at the start, over what the first point needs
 
 
 class ElasticMethod(PrimalMethod):
@@ -49,16 +50,16 @@ class ElasticMethod(PrimalMethod):
     def start(self) -> Pair:
         plain, hint = self.plain, self.setting.hint
         if hint is None:
-            values, duals, margin = np.zeros(self.form.columns), np.zeros(self.form.rows), START
-            plain.reach, least_r = FIRST_REACH * self.n, FIRST_R
+            hint = Solution(np.zeros(self.form.columns), np.zeros(self.form.rows))
+            margin, least_r, plain.reach = START, FIRST_R, FIRST_REACH * self.n
         else:
-            values, duals, margin = hint.x, hint.y, WARM_MARGIN
-            plain.reach, least_r = WARM_ROOM * (1 + float(abs(values).sum()) + self.n * margin), 1.0
-        y, _ = plain.feasible_duals(duals, min(margin, 1))
-        r = max(least_r, WARM_ROOM * float(abs(y[: len(duals) + 1]).max()))
+            margin, least_r = WARM_MARGIN, 1.0
+            plain.reach = HEADROOM * (1 + float(abs(hint.x).sum()) + self.n * margin)
+        y, _ = plain.feasible_duals(hint.y, min(margin, 1))
+        r = max(least_r, HEADROOM * float(abs(y[: self.form.rows + 1]).max()))
         plain.cost[plain.artificial] = r
-        x = self._projected(values, margin, elastic=margin / r)
-        return self._shifted(Pair(x, *plain.feasible_duals(duals, min(margin, 1))))
+        x = self._projected(hint.x, margin, elastic=margin / r)
+        return self._shifted(Pair(x, *plain.feasible_duals(hint.y, min(margin, 1))))
 
     def _projected(self, values: Floats, margin: float, elastic: float) -> Floats:
         """A3: a solution of Ax = b near the values. It has negative entries, as a rule."""
@@ -86,15 +87,13 @@ class ElasticMethod(PrimalMethod):
         """Step 0: choose h, and lower B until the shift more than covers each negative entry."""
         plain, (x, y, s) = self.plain, point
         r, rows = plain.cost[plain.artificial][0], self.form.rows
-        most = abs(plain.cost[: plain.room + 1]) + abs(plain.core).transposed_times(
-            np.full(rows + 1, r)
-        )
-        self.h = h = np.zeros(self.n)
-        h[: len(most)] = self.shift_budget() / (self.n * most)
-        h[plain.boxed] = 0
+        most = abs(plain.cost) + r * abs(plain.matrix).transposed_times(np.ones(len(y)))
+        self.h = h = self.shift_budget() / (self.n * most)
+        h[plain.boxed] = h[plain.room + 1 :] = 0
 
         needed = 2 * float((abs(x[x <= 0]) / h[x <= 0]).max(initial=0))
         delta = max(point.gap, needed)
+        # B falls with the multiplier of the bounding row.
         dy = np.zeros(len(y))
         dy[rows] = (point.gap - delta) / plain.reach
         return Pair(x + delta * h, y + dy, s - plain.matrix.transposed_times(dy))

@@ -3,9 +3,9 @@
 One artificial column, b - Ax⁰, makes any x⁰ > 0 feasible, and the bounding row does the same for
 the dual. There are two big numbers: the artificial variable's cost, and the row's `reach`.
 
-Either is provably less than twice what it must be once its term in the objective exceeds twice
-the gap. It is then raised where the method stands, which keeps both points feasible, and a new
-phase begins. When it has grown past all reason the run stalls, and the embedding is asked why.
+While both are at least twice what the problem needs, neither's term in the objectives can exceed
+twice the gap. When one does, M is raised where the method stands, which keeps both points feasible,
+and a new phase begins. Past all reason the run stalls, and the embedding is asked why.
 """
 
 import math
@@ -22,11 +22,12 @@ from .plain_form import Pair, PlainForm
 from .projection import Projector, Tangent
 
 START = 10.0  # each variable's first value; the form's typical right-hand side is 1
-FIRST_PENALTY = 1e4  # for each variable, as is the reach
-FIRST_REACH = 1e3
+FIRST_PENALTY = 1e3  # for each variable, as is the reach
+FIRST_REACH = 30.0  # values that drift far out cost digits, and growing is cheap
 GROWTH = 30.0
-HOPELESS = 1e12
+HOPELESS = 1e10
 SUSPECT = 3.0  # a big number's term in the objective, over the gap
+NEGLIGIBLE = 1e-11  # an artificial value that rounding error may hold up
 APPROACH = 0.95  # no step goes further than this share of the way to the boundary
 VANISHED = 1e-18  # a gap below which only rounding error is left
 MOST_STRETCH = 1e3  # nor makes any variable this many times larger
@@ -54,6 +55,7 @@ class PrimalMethod(Method[Pair]):
         return None
 
     def artificial_columns(self) -> SparseMatrix:
+        """b - Ax⁰, scaled to entries of at most 1."""
         form = self.form
         bare = PlainForm(form, SparseMatrix.from_dense(np.zeros((form.rows + 1, 0))))
         residual = bare.residual(bare.lifted(np.zeros(form.columns), START))[: form.rows]
@@ -111,32 +113,28 @@ class PrimalMethod(Method[Pair]):
         """The point after raising each big number that has proved too small, if any has."""
         plain, (x, _, s) = self.plain, point
         suspect = SUSPECT * self.spread(point)
-        penalised = plain.cost[plain.artificial] @ x[plain.artificial] > suspect
-        confined = plain.reach * s[plain.room] > suspect
-        if penalised:
-            point = self.with_larger_penalty(point)
-        if confined:
-            point = self.with_larger_reach(point)
-        return point if penalised or confined else None
+        penalties = plain.cost[plain.artificial]
+        penalised = penalties @ np.maximum(x[plain.artificial] - NEGLIGIBLE, 0) > suspect
+        if not (penalised or plain.reach * s[plain.room] > suspect):
+            return None
+        # Either number may be at fault while only the other shows it, so neither is left behind.
+        point = self.with_larger_reach(point)
+        lagging = penalties.sum() < plain.reach
+        return self.with_larger_penalty(point) if penalised or lagging else point
 
     def with_larger_penalty(self, point: Pair) -> Pair:
         plain, s = self.plain, point.s.copy()
-        rise = self._rise(float(plain.cost[plain.artificial][0]), "the artificial variable stays")
-        plain.cost[plain.artificial] += rise
-        s[plain.artificial] += rise
+        s[plain.artificial] += (GROWTH - 1) * plain.cost[plain.artificial]
+        plain.cost[plain.artificial] *= GROWTH
         return point._replace(s=s)
 
     def with_larger_reach(self, point: Pair) -> Pair:
         plain, x = self.plain, point.x.copy()
-        rise = self._rise(plain.reach, "the bounding row stays active")
-        plain.reach += rise
-        x[plain.room] += rise
+        if plain.reach > HOPELESS * self.n:
+            raise Stall("no sensible M is large enough", final=True)
+        x[plain.room] += (GROWTH - 1) * plain.reach
+        plain.reach *= GROWTH
         return point._replace(x=x)
-
-    def _rise(self, big: float, reason: str) -> float:
-        if big > HOPELESS * self.n:
-            raise Stall(f"{reason}, however large M grows", final=True)
-        return (GROWTH - 1) * big
 
     def tangent(self, point: Pair) -> Tangent:
         """Factorise for the scaling X, and project the cost and the barrier's gradient."""
@@ -152,17 +150,18 @@ class PrimalMethod(Method[Pair]):
     def restored(self, before: Pair, after: Pair, residual: Floats | None = None) -> Pair:
         """`after`, moved back onto Ax = b as far as half of the step's gain can pay for.
 
-        The projections leave errors there, which would otherwise add up.
+        The projections leave errors there, which would otherwise add up. `residual` is b - Ax,
+        for a method whose point holds something other than x.
         """
         residual = self.plain.residual(after.x) if residual is None else residual
         change = self.projector.scale * self.projector.least(residual)
-        ends = self.potential(before), self.potential(after)
+        required = sum(self.potential(end) or 0 for end in (before, after)) / 2
         for share in RESTORING_SHARES:
             trial = after._replace(x=after.x + share * change)
             if not (trial.x > after.x / 2).all():
                 continue
             potential = self.potential(trial)
-            if potential is None or potential <= sum(end or 0 for end in ends) / 2:
+            if potential is None or potential <= required:
                 return trial
         return after
 

@@ -14,7 +14,9 @@ from .plain_form import Pair, PlainForm
 
 ACCURACY = 1e-7  # of a solve, relative to the variables that its errors disturb most
 ROUNDING = 1e-16
-TILT = 1e-3  # of D: a primal method suffers more from the rows' regularisation than the columns'
+# D is scaled down by this. The rows' regularisation leaves errors in Ax = b, which hurt a feasible
+# method more than those that the columns' leaves in the duals.
+TILT = 1e-4
 
 
 class Split(NamedTuple):
@@ -34,7 +36,7 @@ class Projector:
     def factorize(self, scale: Floats, mu: float) -> None:
         """Σ = diag(`scale`), which should be of the size of x: X, or μS⁻¹.
 
-        No projection depends on `mu`. With it D is about S/X, which suits the regularisation.
+        No projection depends on `mu`. It keeps D in proportion to S/X, as regularisation expects.
         """
         mu *= TILT
         self.scale, self._mu = scale, mu

@@ -59,7 +59,7 @@ class AffinePotential(PrimalMethod):
     def move(self, point: Pair) -> Step[Pair]:
         tangent, bounded = self.tangent(point), point
         for _ in range(MOST_DUAL_STEPS):
-            estimate = tangent.estimate(bounded.gap / self.q)
+            estimate = tangent.estimate(bounded.gap / self.q)  # (17)
             delta = self.q / bounded.gap * estimate.x * estimate.s - 1
             if not self._is_short(delta, self.potential(bounded) - self.potential(estimate)):
                 break
@@ -75,6 +75,7 @@ class AffinePotential(PrimalMethod):
         return bool(delta.min() >= -self.eta) and fall > WORTH_WHILE
 
     def _primal_step(self, start: Pair, point: Pair, tangent: Tangent) -> Step[Pair]:
+        # The scaling is x itself, unless it lags under partial updating.
         direction = self.projector.scale / point.x * tangent.gradient(self.q / point.gap)
         direction /= np.linalg.norm(direction, self.norm)
 

@@ -66,7 +66,7 @@ class Freund(ElasticMethod):
     def _direction(self, point: Pair) -> tuple[Floats, Pair]:
         """The projected gradient (5), and the dual point (9) that it gives."""
         tangent, y = self.tangent(point), point.x
-        stretch = 1 + self.h @ point.s
+        stretch = 1 + float(self.h @ point.s)
         weight, cost = self.q / self.delta(point), y * point.s / stretch
         shift = self.projector.split(self.h / y)
         w = self.h / y - shift.null

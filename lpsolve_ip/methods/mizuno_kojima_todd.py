@@ -28,7 +28,7 @@ SHORTEST_STEP = 1e-4  # steps shrink in the same case, and rounding error may hi
 
 
 class MizunoKojimaTodd(KojimaMizunoYoshise):
-    """Shares the potential and its parameter with the feasible method, and nothing else."""
+    """Shares the potential and its parameter with the feasible method."""
 
     name = "mizuno-kojima-todd"
     summary = "Primal-dual potential reduction from an infeasible start, with no embedding"

@@ -17,7 +17,7 @@ import numpy as np
 
 from ..engine.method import Setting, Step
 from ..engine.plain_form import Pair
-from ..engine.primal import NU, PrimalMethod, best_length, log_potential
+from ..engine.primal import GROWTH, NU, PrimalMethod, best_length, log_potential
 from ..engine.projection import Split, Tangent
 from ..sparse import Floats
 
@@ -45,6 +45,10 @@ class PhaseOneTwo(PrimalMethod):
         self.plain.cost[self.t] = point.s[self.t] = 0
         self.beta = point.gap / point.x[self.t]
         return point
+
+    def with_larger_reach(self, point: Pair) -> Pair:
+        self.beta *= GROWTH  # as the gap is about to be, so that the balance is kept
+        return super().with_larger_reach(point)
 
     def gaps(self, point: Pair) -> tuple[float, float]:
         """cᵀx - z, which is negative when infeasibility pays, and βt."""
