@@ -17,14 +17,14 @@ from ..engine.starts import centred_start
 from ..sparse import Floats
 
 LEAST_FALL = 0.16
-START_SIZE = 8.0  # a start beyond the solution costs less than one short of it
+START_SIZE = 20.0  # a start beyond the solution costs less than one short of it
 APPROACHES = (0.9995, 0.99, 0.9, 0.7, 0.4)  # shares of the way to the boundary
 LEAST_PRODUCT = 1e-4  # over μ; one term of φ is too weak to keep one pair in millions inside
-MOST_CENTRING = 0.9
+MOST_CENTRING = 0.1  # the correctors add what more is needed
 LONG_STEP = 0.9  # needs no corrector
-CORRECTOR_REACH = 0.3  # how much longer a step a corrector aims at
+CORRECTOR_REACH = 0.4  # how much longer a step a corrector aims at
 CORRECTOR_BAND = (0.1, 10.0)  # over the target μ
-CORRECTOR_WEIGHTS = (1.0, 0.5)
+CORRECTOR_WEIGHTS = (1.0, 0.5, 0.2)
 
 
 class Move(NamedTuple):
