@@ -224,10 +224,13 @@ class _Point:
             fault = f"{len(basic):,} variables are basic, for {problem.rows:,} rows"
             findings.require("basis", fault, holds=False)
             return
+        # On its own, this square part is scaled for itself and not for the rest of the matrix.
+        rows = np.flatnonzero(places[problem.columns :] != Place.BASIC)
+        square = problem.matrix.take_columns(basic[: len(rows)]).take_rows(rows)
         try:
-            Lu(problem.matrix, basic)
+            Lu(square, np.arange(len(rows)))
         except np.linalg.LinAlgError:
-            findings.require("basis", "the basis is singular", holds=False)
+            findings.require("basis", "the basis is singular to working precision", holds=False)
 
     def _compare(
         self, check: str, fault: str, stated: Floats, actual: Floats, terms: Floats | None = None

@@ -105,7 +105,7 @@ def test_a_singular_basis_is_refused(verify):
     columns = {name: {"value": 0.5, "basis": "basic"} for name in "xy"}
     rows = {name: {"basis": "lower"} for name in "ab"}
     Path("s.json").write_text(json.dumps({"columns": columns, "rows": rows}))
-    assert verify("m.lp", "s.json")[1]["violations"][0]["problem"] == "the basis is singular"
+    assert "the basis is singular" in verify("m.lp", "s.json")[1]["violations"][0]["problem"]
 
 
 def test_a_tiny_cost_over_a_long_way_is_no_optimum(verify):
