@@ -124,3 +124,8 @@ def unit_columns(height: int, rows: NDArray[np.integer], value: float = 1.0) -> 
     indptr = np.arange(len(rows) + 1, dtype=np.int32)
     data = np.full(len(rows), value, dtype=np.float64)
     return SparseMatrix((height, len(rows)), indptr, rows.astype(np.int32), data)
+
+
+def dot(left: Floats, right: Floats) -> float:
+    """left·right, without waking NumPy's BLAS threads, which would compete with ours."""
+    return float(np.einsum("i,i", left, right))

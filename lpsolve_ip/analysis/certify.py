@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..problem import Problem, Solution
-from ..sparse import Floats
+from ..sparse import Floats, dot
 from ._certify import Gauge
 
 RAY_TOLERANCE = 1e-9
@@ -80,8 +80,8 @@ def checked_farkas(problem: Problem, y: Floats) -> Floats | None:
         if (abs(weights) > RAY_TOLERANCE * sizes)[~finite].any():
             continue
         leaning = finite & (weights != 0)
-        margin = float(weights[leaning] @ bounds[leaning])
-        if _is_clear(margin, float(sizes[leaning] @ abs(bounds[leaning])), weights[~finite]):
+        margin = dot(weights[leaning], bounds[leaning])
+        if _is_clear(margin, dot(sizes[leaning], abs(bounds[leaning])), weights[~finite]):
             return candidate
     return None
 
@@ -95,8 +95,8 @@ def checked_ray(problem: Problem, ray: Floats) -> Floats | None:
         blocked = np.isfinite(np.where(move > 0, problem.row_upper, problem.row_lower))
         if (abs(move) > RAY_TOLERANCE * magnitudes.transposed_times(abs(candidate)))[blocked].any():
             continue
-        gain = -problem.cost @ candidate
-        if _is_clear(gain, abs(problem.cost) @ abs(candidate), move[blocked]):
+        gain = -dot(problem.cost, candidate)
+        if _is_clear(gain, dot(abs(problem.cost), abs(candidate)), move[blocked]):
             return candidate
     return None
 

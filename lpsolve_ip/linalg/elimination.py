@@ -47,7 +47,7 @@ def plan_elimination(matrix: SparseMatrix, only: Kind | None = None) -> Plan:
     best = None
     for name in [only] if only else _candidates(lengths, dense, matrix.shape[0]):
         kept = lengths > longest_eliminated[name]
-        products = float(lengths[~kept] @ lengths[~kept]) / 2
+        products = float((lengths[~kept] ** 2).sum()) / 2
         if products > MOST_PRODUCTS * matrix.nnz:
             continue
         if best and best.analysis.flops < lengths[~kept].max(initial=0) ** 3 / 3:

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..budget import Budget
-from ..sparse import Floats, SparseMatrix
+from ..sparse import Floats, SparseMatrix, dot
 from .elimination import Plan, plan_elimination
 from .ldl import Ldl
 
@@ -151,7 +151,7 @@ class NewtonSystem:
         reduced = np.empty(len(self._signs))
         earlier: list[tuple[Floats, Floats]] = []
         error = residual * weights
-        norm = math.sqrt(error @ error)
+        norm = math.sqrt(dot(error, error))
         for _ in range(MOST_REFINEMENTS):
             change = np.empty_like(solution)
             self._reduction.condense(self._inverse, residual, reduced)
@@ -160,16 +160,16 @@ class NewtonSystem:
             self._reduction.expand(self._diagonal, self._inverse, residual, reduced, change, left)
             effect = (residual - left) * weights
             for old_change, old_effect in earlier:
-                overlap = effect @ old_effect
+                overlap = dot(effect, old_effect)
                 change -= overlap * old_change
                 effect -= overlap * old_effect
-            size = math.sqrt(effect @ effect)
+            size = math.sqrt(dot(effect, effect))
             if not 1e-10 * norm < size < math.inf:
                 return
             change /= size
             effect /= size
             earlier.append((change, effect))
-            length = effect @ error
+            length = dot(effect, error)
             previous, norm = norm, math.sqrt(max(norm * norm - length * length, 0.0))
             if norm > LEAST_GAIN * previous:
                 return
