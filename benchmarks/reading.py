@@ -3,6 +3,8 @@
     python benchmarks/reading.py FOLDER_OR_FILE...   each model as given, and as plain MPS and LP
     python benchmarks/reading.py --growth            a generated model at 1 and 10 times the size
 
+A generated column's rows lie in one stage, as in a multi-period model. With --scattered they lie
+anywhere, so that finding a row's name misses the processor's cache once the model is large.
 Times are the least CPU seconds of a few reads. Memory is the peak that a read allocates.
 """
 
@@ -21,7 +23,8 @@ import lpsolve_ip
 from lpsolve_ip.sparse import SparseMatrix
 
 FORMATS = ("mps", "lp")
-BASE_COLUMNS = 50_000
+BASE_COLUMNS = 25_000
+STAGE_ROWS = 1000
 ENTRIES_PER_COLUMN = 6
 
 
@@ -64,12 +67,18 @@ def compare(paths: list[Path], scratch: Path, repeats: int) -> None:
         print(f"{label:26}", *(f"{ratio:17.2f}" for ratio in row))
 
 
-def generated(columns: int) -> lpsolve_ip.Model:
+def generated(columns: int, scattered: bool) -> lpsolve_ip.Model:
     rng = np.random.default_rng(0)
     rows, entries = columns // 2, columns * ENTRIES_PER_COLUMN
+    stage = np.arange(entries) * (rows - STAGE_ROWS) // entries
+    places = (
+        rng.integers(0, rows, entries)
+        if scattered
+        else stage + rng.integers(0, STAGE_ROWS, entries)
+    )
     matrix = SparseMatrix.from_entries(
         (rows, columns),
-        rng.integers(0, rows, entries, dtype=np.int32),
+        places.astype(np.int32),
         np.repeat(np.arange(columns, dtype=np.int32), ENTRIES_PER_COLUMN),
         rng.uniform(-10, 10, entries).round(4),
     )
@@ -97,9 +106,9 @@ def peak_megabytes(path: Path) -> float:
     return peak / 1e6
 
 
-def growth(scratch: Path, repeats: int) -> None:
+def growth(scratch: Path, repeats: int, scattered: bool) -> None:
     print(f"{'':8}{'nonzeros':>12}{'seconds':>12}{'peak MB':>12}{'HiGHS, s':>12}")
-    models = [generated(BASE_COLUMNS), generated(10 * BASE_COLUMNS)]
+    models = [generated(factor * BASE_COLUMNS, scattered) for factor in (1, 10)]
     for format in FORMATS:
         path, figures = scratch / f"generated.{format}", []
         for model in models:
@@ -117,6 +126,7 @@ def main() -> None:
     )
     parser.add_argument("paths", nargs="*", type=Path)
     parser.add_argument("--growth", action="store_true")
+    parser.add_argument("--scattered", action="store_true")
     parser.add_argument("--repeats", type=int, default=3)
     arguments = parser.parse_args()
     files = [
@@ -130,7 +140,7 @@ def main() -> None:
         if files:
             compare(files, Path(scratch), arguments.repeats)
         if arguments.growth:
-            growth(Path(scratch), arguments.repeats)
+            growth(Path(scratch), arguments.repeats, arguments.scattered)
 
 
 if __name__ == "__main__":

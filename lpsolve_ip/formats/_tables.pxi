@@ -7,7 +7,6 @@ cdef enum:
 
 cdef enum:  # the fields of a name's record
     NAME_START
-    NAME_END
     NAME_LINE
 
 cdef enum:  # the fields of a term's record
@@ -52,6 +51,14 @@ cdef class Strings:
         self.size += length + 1
         return start
 
+    cdef inline bint holds(self, int start, Text text, Span span) except -1 nogil:
+        """Whether the piece at `start` is the span, which has no newline to run past its end."""
+        cdef int k, length = span.end - span.start
+        for k in range(length):
+            if self.data[start + k] != text.data[span.start + k]:
+                return False
+        return self.data[start + length] == END_OF_LINE
+
     cdef bytes joined(self):
         return np.asarray(self.data)[:self.size].tobytes()
 
@@ -62,15 +69,15 @@ cdef class Names:
 
     cdef Strings strings
     cdef int[:, ::1] records
-    cdef unsigned int[:, ::1] slots  # index + 1 (0 when empty), and hash
+    cdef unsigned int[:, ::1] slots  # index + 1 (0 when empty), hash, and start of the text
     cdef unsigned long long seed
     cdef readonly int count
     cdef int limit
 
     def __init__(self):
         self.strings = Strings()
-        self.records = np.empty((FIRST_CAPACITY, 3), dtype=np.intc)
-        self.slots = np.zeros((2 * FIRST_CAPACITY, 2), dtype=np.uintc)
+        self.records = np.empty((FIRST_CAPACITY, 2), dtype=np.intc)
+        self.slots = np.zeros((2 * FIRST_CAPACITY, 3), dtype=np.uintc)
         # Python's hashes differ between runs, so no file can count on collisions.
         self.seed = abs(hash("names"))
         self.limit = limits.NAMES
@@ -91,20 +98,14 @@ cdef class Names:
         return ((mixed ^ (mixed >> 32)) * 0x9E3779B97F4A7C15ULL) >> 32
 
     cdef inline bint holds(self, int index, Text text, Span span) except -1 nogil:
-        cdef int k, start = self.records[index, <int>NAME_START]
-        if self.records[index, <int>NAME_END] - start != span.end - span.start:
-            return False
-        for k in range(span.end - span.start):
-            if self.strings.data[start + k] != text.data[span.start + k]:
-                return False
-        return True
+        return self.strings.holds(self.records[index, <int>NAME_START], text, span)
 
     cdef inline int slot_for(self, Text text, Span span, unsigned int code) except -1 nogil:
         """The slot that holds the name, or else the empty one where it belongs."""
         cdef int mask = self.slots.shape[0] - 1
         cdef int slot = code & mask
         while self.slots[slot, 0] and not (
-            self.slots[slot, 1] == code and self.holds(self.slots[slot, 0] - 1, text, span)
+            self.slots[slot, 1] == code and self.strings.holds(self.slots[slot, 2], text, span)
         ):
             slot = (slot + 1) & mask
         return slot
@@ -122,11 +123,11 @@ cdef class Names:
         if index == self.limit:
             refuse_more(self.limit, b"rows or columns", text.line)
         self.records[index, <int>NAME_START] = self.strings.append(text, span)
-        self.records[index, <int>NAME_END] = self.strings.size - 1
         self.records[index, <int>NAME_LINE] = text.line
         self.count += 1
         self.slots[slot, 0] = self.count
         self.slots[slot, 1] = code
+        self.slots[slot, 2] = self.records[index, <int>NAME_START]
         if self.count == self.records.shape[0]:
             self.grow()
         return index
@@ -135,7 +136,7 @@ cdef class Names:
         cdef unsigned int[:, ::1] old = self.slots
         cdef int k, slot, mask = 2 * old.shape[0] - 1
         self.records = doubled(self.records)
-        self.slots = np.zeros((mask + 1, 2), dtype=np.uintc)
+        self.slots = np.zeros((mask + 1, 3), dtype=np.uintc)
         for k in range(old.shape[0]):
             if old[k, 0]:
                 slot = old[k, 1] & mask
@@ -143,6 +144,7 @@ cdef class Names:
                     slot = (slot + 1) & mask
                 self.slots[slot, 0] = old[k, 0]
                 self.slots[slot, 1] = old[k, 1]
+                self.slots[slot, 2] = old[k, 2]
         return 0
 
 
