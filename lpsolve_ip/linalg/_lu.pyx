@@ -3,7 +3,7 @@
 Pivots are numbered in the order taken. In these numbers, the slots, L and U are triangular as
 they stand. Update k retires the slot of the leaving variable and opens slot m + k for the
 entering one. U gains that column, and L gains a row that moves the retired row of U to the new
-slot and clears it. So L and U grow to order m + k, and an update needs no solve of its own kind.
+slot and clears it. So L and U grow to order m + k, and a solve is always two sweeps.
 
 Nothing is deleted: a retired slot has an inverse pivot of zero, so whatever a solve sends there
 vanishes. Solves visit only the slots that they reach, through a two-level bitmap, and fall back
@@ -29,6 +29,7 @@ cdef extern from "_lu_bits.h" nogil:
 
 
 cdef double TINY = 1e-14  # smaller entries of a scaled vector are rounding errors
+cdef double GOLDEN_RATIO = 0.6180339887498949  # its multiples make a vector without a pattern
 cdef double SPARSE_SHARE = 0.15  # of the slots: the effort after which a solve stops marking
 cdef double EFFORT_PER_ENTRY = 12  # of a factorisation, in multiplications of a solve
 cdef double EFFORT_PER_ROW = 30
@@ -113,6 +114,26 @@ cdef class Factors:
             for k in range(vector.count):
                 out[vector.index[k]] = vector.value[k]
         return result if transposed else result[basic]
+
+    def runaways(self, double limit):
+        """The columns at which a solve with fresh factors grows beyond `limit`.
+
+        A triangular basis can have fair pivots and an inverse that grows along a chain of them.
+        Each column found is cut out of the solve, so that one pass breaks every chain.
+        """
+        found = np.zeros(self.variables, dtype=np.bool_)
+        cdef unsigned char[::1] flags = found
+        cdef int slot
+        with nogil:
+            for slot in range(self.rows):
+                self.work[slot] = 1 + (slot * GOLDEN_RATIO - <int>(slot * GOLDEN_RATIO))
+            for slot in range(self.rows):
+                spread_within(self, &self.lower_columns, slot, limit, flags)
+            for slot in range(self.rows - 1, -1, -1):
+                self.work[slot] *= self.inverse_pivot[slot]
+                spread_within(self, &self.upper_columns, slot, limit, flags)
+                self.work[slot] = 0
+        return found
 
     cdef int select(
         self, const int* candidates, int count, double threshold, double smallest

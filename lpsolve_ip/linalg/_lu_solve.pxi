@@ -168,3 +168,14 @@ cdef void find_eta(Factors f, int variable) noexcept nogil:
     sweep(f, &f.upper_rows, f.inverse_pivot, True, TINY * min(1.0, fabs(f.inverse_pivot[slot])))
     remember(f, &f.eta)
     f.eta_variable = variable
+
+
+cdef inline void spread_within(
+    Factors f, const Lists* triangle, int slot, double limit, unsigned char[::1] runaways
+) noexcept nogil:
+    """One step of a plain solve, unless the slot holds a column of A that has passed the limit."""
+    cdef int k, variable = f.variable_of_slot[slot]
+    if fabs(f.work[slot]) > limit and variable < f.variables - f.rows:
+        runaways[variable], f.work[slot] = True, 0
+    for k in range(triangle.span[slot].start, end_of(triangle, slot)):
+        f.work[triangle.index[k]] -= f.work[slot] * triangle.value[k]

@@ -129,6 +129,13 @@ cdef class Tableau:
                 set_basic(self, self.factors.variable_of_slot[j])
         return kept == count == self.rows
 
+    def release(self, const unsigned char[::1] chosen):
+        """Take variables out of the basis, where they stand. `factorise` must follow."""
+        cdef int j
+        for j in range(self.variables):
+            if chosen[j]:
+                set_nonbasic(self, j)
+
     def evaluate(self):
         """Put the nonbasic variables on bounds, and compute x and z."""
         with nogil:

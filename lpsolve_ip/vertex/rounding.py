@@ -2,7 +2,7 @@
 
 1. Guess the optimal partition: each variable either goes to a bound or loses its reduced cost.
    The point is then complementary, and optimal for a problem very near the given one.
-2. Crash a basis from as many variables off their bounds as are independent.
+2. Crash a basis from as many variables off their bounds as are safely independent.
 3. Push the basic reduced costs to zero, and then the nonbasic values to bounds.
 4. Let the simplex method make up for the difference between the two problems.
 """
@@ -23,6 +23,9 @@ logger = logging.getLogger(__name__)
 SMALLEST_CRASH_PIVOT = 1e-4
 """Far above rounding level: a column that the crash leaves out only costs a push."""
 
+LARGEST_GROWTH, MOST_CRASHES = 1e9, 4
+"""The crash tries again without the columns that make a solve grow by more than this."""
+
 PUSH_TOLERANCE = 1e-8
 """How far a push may pass a bound, or a zero reduced cost, for the sake of a larger pivot."""
 
@@ -37,7 +40,7 @@ def round_to_vertex(
     tableau = ScaledTableau(problem)
     kernel = tableau.kernel
     kernel.guess_partition(np.ascontiguousarray(solution.x), np.ascontiguousarray(solution.y))
-    kernel.factorise(PIVOT_THRESHOLD, SMALLEST_CRASH_PIVOT)
+    _crash(tableau)
     tableau.tolerances[:] = PUSH_TOLERANCE
     limit = _push(tableau, kernel.push_duals, budget) or _push(tableau, kernel.push_primals, budget)
     pushes = kernel.pivots
@@ -49,6 +52,18 @@ def round_to_vertex(
     pivots.cleanup += cleanup.pivots
     logger.info("vertex: %d push and %d clean-up pivots", pushes, cleanup.pivots)
     return outcome
+
+
+def _crash(tableau: ScaledTableau) -> None:
+    """Make a well-conditioned basis from the candidates. The others are left to the pushes."""
+    kernel = tableau.kernel
+    for _ in range(MOST_CRASHES - 1):
+        kernel.factorise(PIVOT_THRESHOLD, SMALLEST_CRASH_PIVOT)
+        runaways = kernel.factors.runaways(LARGEST_GROWTH)
+        if not runaways.any():
+            return
+        kernel.release(runaways)
+    kernel.factorise(PIVOT_THRESHOLD, SMALLEST_CRASH_PIVOT)
 
 
 def _push(tableau: ScaledTableau, pushes: Callable[[], int], budget: Budget) -> Status | None:

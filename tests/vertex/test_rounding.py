@@ -10,7 +10,7 @@ from lpsolve_ip.problem import Place, Problem, Solution, Status
 from lpsolve_ip.sparse import SparseMatrix
 from lpsolve_ip.vertex import Pivots, round_to_vertex
 from tests import generators, public_data
-from tests.conditions import assert_farkas, assert_optimal, assert_ray
+from tests.conditions import assert_farkas, assert_feasible, assert_optimal, assert_ray
 
 
 def rounded(problem, point):
@@ -83,6 +83,18 @@ def test_a_push_avoids_a_huge_bound_when_the_other_way_is_blocked():
     problem = Problem(np.zeros(2), matrix, lower, upper, np.array([0.3]), np.array([0.3]))
     vertex, _ = rounded(problem, Solution(np.array([0.1, 0.2]), np.zeros(1)))
     assert vertex.x.tolist() == [0.3, 0]
+
+
+@pytest.mark.parametrize("rate", [0.3, 2.0])
+def test_a_chain_whose_inverse_would_overflow_is_rounded(rate):
+    steps = 1500
+    a = np.eye(steps, steps + 1, 1) - rate * np.eye(steps, steps + 1)
+    x = np.random.default_rng(0).uniform(-1, 1, steps + 1)
+    box = np.full(steps + 1, 5.0)
+    problem = Problem(0 * x, SparseMatrix.from_dense(a), -box, box, a @ x, a @ x)
+    vertex, pivots = rounded(problem, Solution(x, np.zeros(steps)))
+    assert_feasible(problem, vertex.x, tol=1e-9)
+    assert (abs(vertex.x).max(), pivots.cleanup) == (5, 0)
 
 
 def test_a_problem_without_an_optimum_gets_its_certificate():

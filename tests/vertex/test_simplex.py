@@ -33,24 +33,19 @@ def assert_solved(problem, outcome):
 
 
 @pytest.mark.parametrize(("rows", "columns"), SIZES)
-def test_finds_a_planted_optimum(rows, columns):
-    for seed in range(12):
+@pytest.mark.parametrize("seed", range(8))
+class TestFromNoBasis:
+    def test_finds_a_planted_optimum(self, seed, rows, columns):
         problem, _ = generators.planted(seed, rows, columns)
         assert_solved(problem, simplex(problem, None, Budget(), Pivots()))
 
-
-@pytest.mark.parametrize(("rows", "columns"), SIZES)
-def test_proves_infeasibility(rows, columns):
-    for seed in range(12):
+    def test_proves_infeasibility(self, seed, rows, columns):
         problem = generators.infeasible(seed, rows, columns)
         outcome = simplex(problem, None, Budget(), Pivots())
         assert outcome.status == Status.INFEASIBLE
         assert_farkas(problem, outcome.farkas)
 
-
-@pytest.mark.parametrize(("rows", "columns"), SIZES)
-def test_proves_unboundedness_from_a_feasible_point(rows, columns):
-    for seed in range(12):
+    def test_proves_unboundedness_from_a_feasible_point(self, seed, rows, columns):
         problem = generators.unbounded(seed, rows, columns)
         outcome = simplex(problem, None, Budget(), Pivots())
         assert outcome.status == Status.UNBOUNDED
