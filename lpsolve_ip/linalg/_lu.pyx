@@ -31,7 +31,10 @@ cdef extern from "_lu_bits.h" nogil:
 cdef double TINY = 1e-14  # smaller entries of a scaled vector are rounding errors
 cdef double GOLDEN_RATIO = 0.6180339887498949  # its multiples make a vector without a pattern
 cdef double SPARSE_SHARE = 0.15  # of the slots: the effort after which a solve stops marking
-cdef double EFFORT_PER_ENTRY = 12  # of a factorisation, in multiplications of a solve
+
+# What a factorisation costs, in multiplications of a solve.
+cdef double EFFORT_PER_OPERATION = 3
+cdef double EFFORT_PER_ENTRY = 25
 cdef double EFFORT_PER_ROW = 30
 cdef double EFFORT_PER_VARIABLE = 5  # which the caller spends after a factorisation
 
@@ -259,7 +262,7 @@ cdef int complete(Factors f, Elimination e) except -1 nogil:
     f.updates, f.eta_variable = 0, -1
     f.update_effort = 0
     f.factor_effort = (
-        e.effort
+        EFFORT_PER_OPERATION * e.effort
         + EFFORT_PER_ENTRY * (f.lower_columns.used + f.upper_rows.used)
         + EFFORT_PER_ROW * f.rows
         + EFFORT_PER_VARIABLE * f.variables
