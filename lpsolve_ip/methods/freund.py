@@ -79,7 +79,7 @@ class Freund(ElasticMethod):
         d -= excess * a
 
         # e + d is the estimate for this μ, over μ, and a multiple of w = YAᵀ·shift.y.
-        mu = stretch / (weight - excess)
+        mu = float(stretch / (weight - excess))
         duals = tangent.estimate(mu).y - mu * (along - excess * tilt) * shift.y
         return d, Pair(y, duals, mu * (1 + d) / y)
 
