@@ -2,7 +2,8 @@
 
 A solver's curve at t is the share of the problems that it solved within t times the time of
 the quickest solver on each. At 1 it shows how often the solver won; at the right, how often it
-succeeded at all.
+succeeded at all. Iterations can stand in for time, and then the picture does not depend on the
+machine.
 """
 
 import math
@@ -21,11 +22,11 @@ _LINE_STYLES = ("-", "--", ":", "-.")
 _MOST_PLAIN_RATIO = 1024  # beyond this, ticks are written as powers of two
 
 
-def profile_figure(rows: Sequence[Row]) -> "Figure":
+def profile_figure(rows: Sequence[Row], measure: str = "time") -> "Figure":
     from matplotlib.figure import Figure
     from matplotlib.ticker import PercentFormatter, StrMethodFormatter
 
-    ratios = performance_ratios(rows)
+    ratios = performance_ratios(rows, measure)
     solved = {label: sorted(filter(math.isfinite, own)) for label, own in ratios.items()}
     right = 2 * max((own[-1] for own in solved.values() if own), default=1.0)
     problems = max(map(len, ratios.values()), default=0)
@@ -37,7 +38,7 @@ def profile_figure(rows: Sequence[Row]) -> "Figure":
         axes.step(*steps, line, where="post", color=colour, label=label.replace("$", ""))
     axes.set_xscale("log", base=2)
     axes.set(xlim=(1, right), ylim=(0, 1.02))
-    axes.set(xlabel="time over the quickest solver's", ylabel="problems solved")
+    axes.set(xlabel=f"{measure} over the best solver's", ylabel="problems solved")
     axes.set_title(f"Performance profile on {problems} problems", loc="left")
     if right <= _MOST_PLAIN_RATIO:
         axes.xaxis.set_major_formatter(StrMethodFormatter("{x:g}"))

@@ -103,17 +103,20 @@ def _summary(label: str, rows: list[Row], seconds: float, best: float) -> Summar
     )
 
 
-def performance_ratios(rows: Sequence[Row]) -> dict[str, list[float]]:
-    """For each solver and problem, its time over the best time; infinite if it did not solve it."""
-    columns = comparable(rows)
-    times = {
-        label: [row.seconds if row.solved and row.seconds else math.inf for row in ran]
-        for label, ran in columns.items()
-    }
-    best = [min(line) for line in zip(*times.values(), strict=True)]
+def performance_ratios(rows: Sequence[Row], measure: str = "time") -> dict[str, list[float]]:
+    """For each solver and problem, its time or its iterations over the least of any solver."""
+    costs = {label: [_cost(row, measure) for row in ran] for label, ran in comparable(rows).items()}
+    best = [min(line) for line in zip(*costs.values(), strict=True)]
     return {
         label: [
-            time / least if time < math.inf else time for time, least in zip(own, best, strict=True)
+            cost / least if cost < math.inf else cost for cost, least in zip(own, best, strict=True)
         ]
-        for label, own in times.items()
+        for label, own in costs.items()
     }
+
+
+def _cost(row: Row, measure: str) -> float:
+    """Infinite for a problem that was not solved. A solve with no iterations counts as one."""
+    if not row.solved:
+        return math.inf
+    return max(row.iterations or 0, 1) if measure == "iterations" else row.seconds or math.inf

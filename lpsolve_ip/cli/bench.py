@@ -67,6 +67,12 @@ def _names(_context: click.Context, option: click.Parameter, given: tuple[str, .
 )
 @click.option("-o", "--output", type=FILE, help="Add each row to a .jsonl or .csv; resumes a run.")
 @click.option("--plot", type=FILE, help="Draw a performance profile: .png, .svg or .pdf.")
+@click.option(
+    "--plot-by",
+    type=click.Choice(["time", "iterations"]),
+    default="time",
+    help="What the profile compares.  [default: time]",
+)
 @click.option("--json", "as_json", is_flag=True, help="Print rows and summary as one document.")
 @click.option("--report", "stored", is_flag=True, help="Solve nothing: PATHs are earlier results.")
 @click.option("--jobs", type=click.IntRange(1), metavar="N", help="Solves at once.  [default: 1]")
@@ -86,6 +92,7 @@ def command(
     peers: list[str],
     output: str | None,
     plot: str | None,
+    plot_by: str,
     as_json: bool,
     stored: bool,
     jobs: int | None,
@@ -119,7 +126,7 @@ def command(
         tasks = plan.tasks(files, solvers, repeat, jobs=1 if scheduler else jobs or 1)
         rows = _run(tasks, output, jobs, scheduler, (lambda _: None) if quiet else note)
     if plot is not None:
-        save_figure(profile_figure(rows), plot)
+        save_figure(profile_figure(rows, plot_by), plot)
     if as_json:
         summary = [asdict(solver) for solver in summarise(rows)]
         print_json({"schema": SCHEMA, "summary": summary, "rows": [asdict(row) for row in rows]})

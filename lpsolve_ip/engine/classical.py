@@ -11,19 +11,43 @@ from .parameters import Parameter
 from .plain_form import Pair
 from .primal import PrimalMethod, best_length
 
+SETTLED = 0.1
 WHOLE_STEP = 0.5  # a Newton step this short needs no line search
 
-FRACTION = Parameter(
-    "fraction", 2 / 3, "The share of the way to the boundary that a step goes", low=0.01, high=0.999
-)
 
+class AffineMethod(PrimalMethod):
+    """A method that goes a fixed share of the way to the boundary, and has no potential."""
 
-def length_to_boundary(direction: Floats) -> float:
-    """The α at which e - α·direction first has a zero."""
-    fastest = float(direction.max())
-    if not 0 < fastest < math.inf:
-        raise Stall("the projection has lost its accuracy")
-    return 1 / fastest
+    parameters = (
+        Parameter(
+            "fraction", 2 / 3, "A step's share of the way to the boundary", low=0.01, high=0.999
+        ),
+    )
+
+    def start(self) -> Pair:
+        self._first = super().start()
+        return self._first
+
+    def grown(self, point: Pair) -> Pair | None:
+        """After a rise in M, the first point: nothing would draw this one off the boundary."""
+        plain, (x, _, s) = self.plain, point
+        penalty = plain.cost[plain.artificial]
+        # One side is an estimate. It proves nothing while its negative entries could explain M.
+        unsettled = max(-x.min() * penalty.sum(), -s.min() * plain.reach)
+        terms = abs(penalty @ x[plain.artificial]) + abs(plain.reach * s[plain.room])
+        if unsettled > SETTLED * terms or super().grown(point) is None:
+            return None
+        x, y, _ = self._first
+        x = x.copy()
+        x[plain.room] += plain.residual(x)[self.form.rows]
+        return Pair(x, *plain.feasible_duals(y[: self.form.rows], 1.0))
+
+    def length(self, direction: Floats) -> float:
+        """The step's α, for a move from e to e - α·direction."""
+        fastest = float(direction.max())
+        if not 0 < fastest < math.inf:
+            raise Stall("the projection has lost its accuracy")
+        return float(self.params["fraction"]) / fastest
 
 
 class CentringMethod(PrimalMethod):
@@ -53,7 +77,7 @@ class CentringMethod(PrimalMethod):
         def moved(length: float) -> Pair:
             return point._replace(x=point.x * (1 - length * direction))
 
-        whole = self.textbook and np.linalg.norm(direction) <= WHOLE_STEP
+        whole = np.linalg.norm(direction) <= WHOLE_STEP
         if whole and self.potential(moved(1.0)) < self.potential(point) < math.inf:
             length = 1.0
         else:

@@ -6,24 +6,21 @@ way to the boundary. The projection's multipliers w = (AX²Aᵀ)⁻¹AX²c estim
 Nothing keeps the point away from the boundary, so there is no potential and no polynomial bound.
 """
 
-from ..engine.classical import FRACTION, length_to_boundary
+from ..engine.classical import AffineMethod
 from ..engine.method import Step
 from ..engine.plain_form import Pair
-from ..engine.primal import PrimalMethod
 
 
-class AffineScaling(PrimalMethod):
+class AffineScaling(AffineMethod):
     name = "affine-scaling"
     summary = "Steepest descent after rescaling the point to all ones"
     family = "classical interior-point methods"
     source = "Barnes 1985; Vanderbei, Meketon and Freedman 1986; as in Megiddo 1986, §3"
     reach = "For study: a few thousand rows"
-    parameters = (FRACTION,)
 
     def move(self, point: Pair) -> Step[Pair]:
         tangent = self.tangent(point)
         eta = tangent.cost.null
-        fraction = self.params[FRACTION.name]
-        x = point.x * (1 - fraction * length_to_boundary(eta) * eta)
+        x = point.x * (1 - self.length(eta) * eta)
         moved = tangent.estimate(mu=0)._replace(x=x)
-        return Step(self.restored(point, moved), fraction, "affine")
+        return Step(self.restored(point, moved), self.params["fraction"], "affine")

@@ -8,19 +8,19 @@ a fixed share of the way to the boundary. An error in dy cannot make the point i
 estimate x = S⁻²Aᵀdy solves Ax = b, and its negative entries vanish as the method converges.
 """
 
-from ..engine.classical import FRACTION, length_to_boundary
-from ..engine.method import Step
+from ..engine.classical import AffineMethod
+from ..engine.method import Stall, Step
 from ..engine.plain_form import Pair
-from ..engine.primal import PrimalMethod
+
+ROUNDING = 1e-18  # of the terms of the objective
 
 
-class DualAffine(PrimalMethod):
+class DualAffine(AffineMethod):
     name = "dual-affine"
     summary = "Affine scaling on the dual, whose constraints are inequalities"
     family = "classical interior-point methods"
     source = "Adler, Resende and Veiga 1986, as in Megiddo 1986, §3"
     reach = "For study: a few thousand rows"
-    parameters = (FRACTION,)
 
     @staticmethod
     def spread(point: Pair) -> float:
@@ -37,6 +37,11 @@ class DualAffine(PrimalMethod):
         x = x - scale * null
 
         ds = plain.matrix.transposed_times(dy)
-        fraction = self.params[FRACTION.name]
-        length = fraction * length_to_boundary(ds / s)
-        return Step(self.refreshed(Pair(x, y + length * dy, s - length * ds)), fraction, "affine")
+        length = self.length(ds / s)
+        if not length * (x @ ds) > ROUNDING * (abs(plain.rhs) @ abs(y)):
+            raise Stall("the objective no longer rises")
+        return Step(
+            self.refreshed(Pair(x, y + length * dy, s - length * ds)),
+            self.params["fraction"],
+            "affine",
+        )

@@ -1,6 +1,6 @@
 """The ellipsoid method, with Betke and Gritzmann's norms (Megiddo §4).
 
-The optimality conditions are inequalities v = v⁰ + Vz ≥ 0 (see `engine.inequalities`). The ellipsoid
+The optimality conditions are inequalities v⁰ + Vz ≥ 0 (see `engine.inequalities`). The ellipsoid
 {z + Bu : ‖u‖ ≤ 1} holds every solution that the first ball held. A cut goes against the gradient of
 the p-norm of the violations, and the least ellipsoid around what is left takes its place. With
 p = ∞ that is the most violated inequality, as in Khachiyan's method.
@@ -23,7 +23,7 @@ from ..engine.parameters import Parameter
 from ..errors import InputError
 from ..sparse import Floats
 
-LARGEST = 300  # rows; and columns, slacks and upper bounds together
+LARGEST = 200  # rows; and columns, slacks and upper bounds together
 FIRST_RADIUS = 100.0  # times the size of the first centre's slacks
 GROWTH = 1e3
 LARGEST_RADIUS = 1e9
@@ -32,7 +32,7 @@ LEAST_FALL = 0.5
 
 
 class Body(NamedTuple):
-    """The ellipsoid {centre + axes·u : ‖u‖ ≤ 1}, and the first ball's relative `radius`."""
+    """The ellipsoid {centre + axes·u : ‖u‖ ≤ 1}, and the first ball's `radius`."""
 
     centre: Floats
     axes: Floats
@@ -65,6 +65,7 @@ class Ellipsoid(Method[Body]):
             )
         self.conditions = Inequalities(form)
         self.d = self.conditions.matrix.shape[1]
+        self.unit = 1 + float(np.linalg.norm(self.conditions.offset))
         self.p = self.params["p"] or (math.inf if self.textbook else 2.0)
 
     @property
@@ -72,11 +73,10 @@ class Ellipsoid(Method[Body]):
         return 500 * self.d
 
     def start(self) -> Body:
-        return self._ball(FIRST_RADIUS)
+        return self._ball(FIRST_RADIUS * self.unit)
 
     def _ball(self, radius: float) -> Body:
-        length = radius * (1 + float(np.linalg.norm(self.conditions.offset)))
-        return Body(np.zeros(self.d), length * np.eye(self.d), self.d * math.log(length), radius)
+        return Body(np.zeros(self.d), radius * np.eye(self.d), self.d * math.log(radius), radius)
 
     def observe(self, point: Body) -> Observation:
         return Observation(*self.conditions.solution(point.centre), point.log_volume, self.d)
@@ -89,19 +89,26 @@ class Ellipsoid(Method[Body]):
                 if cuts:
                     return Step(body, None, "cuts")
                 raise Stall("the violations are down to rounding error")
-            if (smaller := self.cut(body, slacks)) is None:
-                if point.radius * GROWTH > LARGEST_RADIUS:
+            if (smaller := self.cut(body, *self.violated(body, slacks))) is None:
+                if point.radius * GROWTH > LARGEST_RADIUS * self.unit:
                     raise Stall("even the largest ball holds no solution")
                 return Step(self._ball(point.radius * GROWTH), None, "larger ball", restart=True)
             body = smaller
         return Step(body, None, "cuts", guarantee=LEAST_FALL if self.textbook else None)
 
-    def cut(self, body: Body, slacks: Floats) -> Body | None:
-        """The least ellipsoid around what one cut leaves of `body`, or None if nothing is left."""
+    def violated(self, body: Body, slacks: Floats) -> tuple[Floats, float]:
+        """(g, violation) such that g·(z - centre) ≥ violation at each solution z in the ball."""
+        distance = math.sqrt(body.centre @ body.centre)
+        if distance > body.radius:
+            return -body.centre / distance, distance - body.radius
         # The norm's gradient adds up the violated inequalities, with these weights.
         weights = (np.minimum(slacks, 0) / slacks.min()) ** (self.p - 1)
-        normal = weights @ self.conditions.matrix @ body.axes
-        width, violation = math.sqrt(normal @ normal), -float(weights @ slacks)
+        return weights @ self.conditions.matrix, -float(weights @ slacks)
+
+    def cut(self, body: Body, gradient: Floats, violation: float) -> Body | None:
+        """The least ellipsoid around what one cut leaves of `body`, or None if nothing is left."""
+        normal = gradient @ body.axes
+        width = math.sqrt(normal @ normal)
         if not violation < width:
             return None
         d, depth = self.d, 0.0 if self.textbook else violation / width

@@ -6,8 +6,8 @@ With the gap Δ for an objective whose optimum is zero, and N = 2n inequalities,
 
 is convex and has no parameter. The method minimises it by Newton's direction and a line search.
 
-The trace shows ln φ, whose scaled gradient is g = (N+1) c̄/Δ - ē. Over φ, the gradient of φ is g too,
-and its Hessian is I - k c̄c̄ᵀ + ggᵀ with k = (N+1)/Δ². Newton's direction combines g and c̄.
+The trace shows ln φ, whose scaled gradient is g = (N+1) c̄/Δ - ē. Divided by φ, the gradient of φ
+is g too, and its Hessian is I - k c̄c̄ᵀ + ggᵀ with k = (N+1)/Δ². Newton's direction combines g and c̄.
 """
 
 from ..engine.combined import CombinedMethod, Plane
@@ -20,7 +20,7 @@ class IriImai(CombinedMethod):
     summary = "Newton's method with line searches on a convex multiplicative barrier"
     family = "methods for small models"
     source = "Iri and Imai 1986, as in Megiddo 1986, §5"
-    reach = "For study: a few hundred rows"
+    reach = "For study: a few hundred rows, at two factorisations a step"
 
     def move(self, point: Pair) -> Step[Pair]:
         plane = Plane(self, point)

@@ -1,16 +1,16 @@
 """Renegar's method, and Huard's method of centres (Megiddo §4 and §5).
 
-The objective becomes one more constraint, cᵀx ≤ τ, counted ℓ times. The centre for τ minimises
+The objective becomes one more constraint, cᵀx ≤ τ, counted w times. The centre for τ minimises
 
-    f = -ℓ ln(τ - cᵀx) - Σ ln x
+    f = -w ln(τ - cᵀx) - Σ ln x
 
 over Ax = b. Near the centre, τ moves a share δ of the way to cᵀx, which begins a new phase. The
 paper maximises over m inequalities; here they are the n of x ≥ 0.
 
 Scaled by X, with the projections c̄ of Xc and ē of e, and Δ = τ - cᵀx, Newton's equations are
-(I + ℓ c̄c̄ᵀ/Δ²) d = ℓc̄/Δ - ē. So d = c̄/μ - ē, the barrier method's direction (Proposition 5.4), for
+(I + w c̄c̄ᵀ/Δ²) d = w c̄/Δ - ē. So d = c̄/μ - ē, the barrier method's direction (Proposition 5.4), for
 
-    μ = (Δ²/ℓ + c̄·c̄) / (Δ + c̄·ē).
+    μ = (Δ²/w + c̄·c̄) / (Δ + c̄·ē).
 """
 
 import math
@@ -24,7 +24,7 @@ from ..engine.plain_form import Pair
 from ..engine.primal import log_potential
 from ..engine.projection import Tangent
 
-HEAVY = 10.0  # ℓ over n, for long steps
+HEAVY = 10.0  # w over n, for long steps
 LONG_DELTA = 0.9
 NEAR, TEXTBOOK_NEAR, FULLY_CENTRED = 0.99, 0.02, 0.001  # Newton decrements
 

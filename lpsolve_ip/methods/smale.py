@@ -10,22 +10,31 @@ for any η, and only the linear equations are violated. Equality rows and free c
 are, which makes the complementarity problem a mixed one.
 
 Each step is Newton's for η and μ together. It lowers μ as far as it can while the residual stays
-within a fixed multiple of μ. No boundary limits its length.
+within a multiple of μ. No boundary limits its length.
 """
 
 import math
+from collections import deque
 
 import numpy as np
 
-from ..engine.method import Setting, Stall, Step
+from ..engine.method import Observation, Setting, Stall, Step
 from ..engine.primal_dual import PrimalDualMethod
 from ..engine.starts import centred_start
 from ..sparse import Floats
 
 FIRST_MU = 200.0
-WIDTH = 1.0  # the residual allowed, over μ, as a multiple of the start's
-SHARES = (0.01, 0.1, 0.3, 0.5, 0.7, 0.9, 1.0)  # of μ, to aim at
-LENGTHS = tuple(0.7**power for power in range(40))
+WIDTH = 0.05  # the residual allowed, over μ, as a share of the start's
+NARROWING = 0.3  # the gap is of order μ², and the residual must keep up before digits run out
+WINDOW = 40  # steps within which μ must halve
+SHARES = (0.01, 0.3, 0.7, 1.0)  # of μ, to aim at
+LENGTHS = tuple(0.6**power for power in range(20))
+
+# (length, relative fall of μ), the greatest fall first. Without one, the residual must fall.
+TRIALS = sorted(
+    ((length, length * (1 - share)) for length in LENGTHS for share in SHARES),
+    key=lambda trial: -trial[1],
+)
 
 
 class Smale(PrimalDualMethod):
@@ -39,39 +48,38 @@ class Smale(PrimalDualMethod):
 
     def __init__(self, setting: Setting) -> None:
         super().__init__(setting)
-        self.rho = None
         self.mu = FIRST_MU
         self._width = 0.0
-
-    @property
-    def iteration_limit(self) -> int:
-        return 500
-
-    @property
-    def patience(self) -> int:
-        return 50
+        self._recent: deque[float] = deque(maxlen=WINDOW)
 
     def start(self) -> Floats:
         point = centred_start(self.embedding, self.mu / 2)
         self._width = WIDTH * max(self.residual(point) / self.mu, 1)
         return point
 
+    def observe(self, point: Floats) -> Observation:
+        x, y = self.embedding.x(point), self.embedding.y(point)
+        return Observation(x, y, n=self.n, mu=self.mu**2 / 4, centrality=0.0)
+
     def step(self, point: Floats) -> Step[Floats]:
+        self._recent.append(self.mu)
+        if len(self._recent) == WINDOW and not self.mu < self._recent[0] / 2:
+            raise Stall("μ no longer falls", final=True)
         embedding = self.embedding
         embedding.factorize(point)
         products = embedding.products(point)
         correcting = embedding.direction(1.0, 0 * products)
         shrinking = embedding.direction(0.0, -2 * products)  # the derivative of μ²/4
 
-        # The least μ comes first. With a share of 1 it stays, and the residual must fall instead.
-        trials = sorted((length * (share - 1), -length) for share in SHARES for length in LENGTHS)
         residual = self.residual(point)
-        for change, back in trials:
-            mu = self.mu * (1 + change)
-            moved = self.on_hyperbolas(point - back * correcting - change * shrinking, mu)
-            if self.residual(moved) < (self._width * mu if change else residual):
+        for length, fall in TRIALS:
+            mu = self.mu * (1 - fall)
+            moved = self.on_hyperbolas(point + length * correcting + fall * shrinking, mu)
+            if self.residual(moved) < (
+                self._width * mu * min(mu, 1) ** NARROWING if fall else residual
+            ):
                 self.mu = mu
-                return Step(moved, -back, "newton")
+                return Step(moved, length, "newton")
         raise Stall("the residual no longer falls")
 
     def on_hyperbolas(self, point: Floats, mu: float) -> Floats:

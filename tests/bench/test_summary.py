@@ -59,3 +59,9 @@ def test_verdicts_follow_the_reference(status, objective, options, verdict):
     (entry,) = catalogue.named("sc50b")
     claim = replace(row("any", "a", 1.0, status, **options), sha256=entry.sha256)
     assert judged(replace(claim, objective=objective)).verdict == verdict
+
+
+def test_a_profile_can_compare_iterations():
+    rows = [replace(one, iterations=count) for one, count in zip(RACE, (8, 0, 2, 1), strict=False)]
+    assert performance_ratios(rows, "iterations") == {"a": [4, 1], "b": [1, math.inf]}
+    assert profile_figure(rows, "iterations").axes[0].get_xlabel().startswith("iterations")

@@ -1,4 +1,4 @@
-"""The potential-reduction methods of the papers, as users run them."""
+"""The methods of the papers, as users run them."""
 
 from dataclasses import replace
 from itertools import pairwise
@@ -21,6 +21,13 @@ from tests.generators import as_model, planted
 FREUND = ("freund", "freund-symmetric")
 BIG_M = ("karmarkar", "affine-potential", "gonzaga-todd", "phase-one-two", *FREUND)
 FAMILY = ("kojima-mizuno-yoshise", "mizuno-kojima-todd", *BIG_M)
+CLASSICAL_BIG_M = (
+    *("affine-scaling", "dual-affine", "barrier", "renegar"),
+    *("iri-imai", "de-ghellinck-vial"),
+)
+SPARSE = (*FAMILY, *CLASSICAL_BIG_M, "path-following", "smale", "simplex")
+EVERY = (*SPARSE, "ellipsoid")
+OWN_CERTIFICATES = ("kojima-mizuno-yoshise", "path-following", "simplex")
 SHAPES = [(1, 1), (3, 2), (5, 8), (12, 20), (25, 12)]
 
 
@@ -31,10 +38,11 @@ def interior(model, method, **options):
 
 def assert_potential_falls(trace):
     for before, after in pairwise(trace):
-        assert after.phase > before.phase or after.potential < before.potential
+        if after.phase == before.phase and before.potential is not None:
+            assert after.potential < before.potential
 
 
-@pytest.mark.parametrize("method", FAMILY)
+@pytest.mark.parametrize("method", EVERY)
 def test_planted_optima_are_found_with_their_duals(method):
     for seed in range(10):
         problem, _ = planted(seed, *SHAPES[seed % 5])
@@ -45,7 +53,7 @@ def test_planted_optima_are_found_with_their_duals(method):
         assert_potential_falls(result.trace)
 
 
-@pytest.mark.parametrize("method", FAMILY)
+@pytest.mark.parametrize("method", SPARSE)
 def test_netlib_problems_are_solved_with_presolve_and_rounded(method):
     for name in ("kb2", "vtpbase"):
         result = lpsolve_ip.solve(lpsolve_ip.read(public_data.path_of(name)), method=method)
@@ -53,7 +61,7 @@ def test_netlib_problems_are_solved_with_presolve_and_rounded(method):
         assert result.objective == pytest.approx(float(public_data.reference()[name]["objective"]))
 
 
-@pytest.mark.parametrize("method", FAMILY)
+@pytest.mark.parametrize("method", EVERY)
 def test_models_with_no_optimum_get_a_certificate_and_say_whose(method):
     for seed in (2, 3):
         problem = generators.infeasible(seed, *SHAPES[seed])
@@ -67,7 +75,7 @@ def test_models_with_no_optimum_get_a_certificate_and_say_whose(method):
         assert_feasible(problem, second.x)
         for result in (first, second):
             asked = any("self-dual embedding" in warning for warning in result.warnings)
-            assert asked == (method != "kojima-mizuno-yoshise")
+            assert asked == (method not in OWN_CERTIFICATES)
             assert result.iterations < 400
 
 
@@ -80,7 +88,7 @@ def chain(length, dual):
     return lpsolve_ip.Model.from_arrays(ones, matrix, row_lower=ones)
 
 
-@pytest.mark.parametrize("method", FAMILY[1:])
+@pytest.mark.parametrize("method", FAMILY[1:] + CLASSICAL_BIG_M)
 @pytest.mark.parametrize("dual", [False, True])
 def test_big_numbers_grow_when_they_prove_too_small(method, dual, monkeypatch):
     monkeypatch.setattr(primal, "FIRST_PENALTY", 1.0)
@@ -94,7 +102,7 @@ def test_big_numbers_grow_when_they_prove_too_small(method, dual, monkeypatch):
     assert_potential_falls(result.trace)
 
 
-@pytest.mark.parametrize("method", FAMILY)
+@pytest.mark.parametrize("method", EVERY)
 def test_free_variables_alone_and_a_zero_cost_are_no_obstacle(method):
     rows = {"matrix": [[1, 2], [3, 1]], "row_lower": [4, 7], "row_upper": [4, 7]}
     for cost, lower in (([1, 1], None), ([0, 0], 0)):
@@ -105,8 +113,8 @@ def test_free_variables_alone_and_a_zero_cost_are_no_obstacle(method):
 
 def test_no_method_is_an_alias_of_another():
     model = as_model(planted(3)[0])
-    traces = {tuple(record.potential for record in interior(model, m).trace) for m in FAMILY}
-    assert len(traces) == len(FAMILY)
+    traces = {tuple(record.gap for record in interior(model, m).trace) for m in EVERY}
+    assert len(traces) == len(EVERY)
 
 
 @pytest.mark.parametrize("params", [{"nu": 2}, {"long-steps": False}, {"partial": 2}])
