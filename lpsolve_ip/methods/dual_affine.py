@@ -5,12 +5,15 @@ To maximise bᵀy with s = c - Aᵀy ≥ 0, move towards the best point of the e
     dy = (AS⁻²Aᵀ)⁻¹b,
 
 a fixed share of the way to the boundary. An error in dy cannot make the point infeasible. The
-estimate x = S⁻²Aᵀdy solves Ax = b, and its negative entries vanish as the method converges.
+estimate x = S⁻²Aᵀdy solves Ax = b, but may have negative entries. It never affects a step.
 """
+
+import numpy as np
 
 from ..engine.classical import AffineMethod
 from ..engine.method import Stall, Step
 from ..engine.plain_form import Pair
+from ..sparse import Floats
 
 ROUNDING = 1e-18  # of the terms of the objective
 
@@ -41,7 +44,14 @@ class DualAffine(AffineMethod):
         if not length * (x @ ds) > ROUNDING * (abs(plain.rhs) @ abs(y)):
             raise Stall("the objective no longer rises")
         return Step(
-            self.refreshed(Pair(x, y + length * dy, s - length * ds)),
+            self.refreshed(Pair(self._centred(x), y + length * dy, s - length * ds)),
             self.params["fraction"],
             "affine",
         )
+
+    def _centred(self, x: Floats) -> Floats:
+        """The nearest feasible estimate on the way to the central path's, or else x itself."""
+        towards = self.projector.scale * self.projector.split(np.ones(self.n)).null
+        rising = towards > 0
+        moved = x + (-x[rising] / towards[rising]).max(initial=0) * towards
+        return moved if moved[~rising].min(initial=0) >= 0 else x

@@ -297,3 +297,12 @@ def test_every_method_says_what_it_is_for():
     for name, method in available().items():
         assert method.name == name
         assert all([method.summary, method.source, method.reach])
+
+
+def test_dual_affine_finds_feasible_values_when_the_duals_span_many_orders():
+    own, earlier = np.eye(32), np.eye(32, k=-1) / 3
+    cube = lpsolve_ip.Model.from_arrays(
+        -own[-1], np.r_[earlier - own, earlier + own], row_upper=np.repeat([0, 1], 32)
+    )
+    result = lpsolve_ip.solve(cube, method="dual-affine", presolve=False, vertex=False)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(-1))
