@@ -40,9 +40,7 @@ class Commands(click.Group):
 
     def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
         if args and args[0] not in (*COMMANDS, *_OWN_OPTIONS):
-            if not ctx.resilient_parsing:
-                _refuse_misspelt_command(args[0])
-            args = ["solve", *args]
+            args = ["solve", *args] if ctx.resilient_parsing else _command_first(args)
         return super().parse_args(ctx, args)
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -136,12 +134,23 @@ def _load(name: str) -> click.Command:
     return command
 
 
-def _refuse_misspelt_command(word: str) -> None:
+def _command_first(arguments: list[str]) -> list[str]:
+    """The arguments behind their command: `solve`, unless one follows some leading flags."""
+    flags = list(takewhile(lambda flag: flag.startswith("-") and flag.strip("-"), arguments))
+    word, *rest = arguments[len(flags) :] or [""]
     if word.isalpha() and not os.path.exists(word):
-        from difflib import get_close_matches
+        if word in COMMANDS:
+            return [word, *flags, *rest]
+        if not flags:
+            _refuse_misspelt_command(word)
+    return ["solve", *arguments]
 
-        if close := get_close_matches(word, COMMANDS, n=1, cutoff=0.75):
-            raise InputError(f'no such file or command (did you mean "ipsolve {close[0]}"?)', word)
+
+def _refuse_misspelt_command(word: str) -> None:
+    from difflib import get_close_matches
+
+    if close := get_close_matches(word, [*COMMANDS, *_OWN_OPTIONS], n=1, cutoff=0.75):
+        raise InputError(f'no such file or command (did you mean "ipsolve {close[0]}"?)', word)
 
 
 def _usage_message(error: click.ClickException) -> str:

@@ -33,7 +33,9 @@ def command() -> None:
     """
 
 
-@command.command("list", epilog=examples("ipsolve netlib list all"))
+@command.command(
+    "list", short_help="Show sizes and answers.", epilog=examples("ipsolve netlib list all")
+)
 @_names_argument
 @data_option
 def list_problems(names: tuple[str, ...], data: Path) -> None:
@@ -48,7 +50,11 @@ def list_problems(names: tuple[str, ...], data: Path) -> None:
     say(*table(("name", "set", "rows", "columns", "nonzeros", "status", "optimum", "here"), lines))
 
 
-@command.command("fetch", epilog=examples("ipsolve netlib fetch afiro small"))
+@command.command(
+    "fetch",
+    short_help="Download and check the files.",
+    epilog=examples("ipsolve netlib fetch afiro small"),
+)
 @_names_argument
 @data_option
 @click.option("--from", "source", metavar="FOLDER|URL", help="Take the files from this copy.")
@@ -65,4 +71,6 @@ def fetch_problems(names: tuple[str, ...], data: Path, source: str | None) -> No
     say(f"{data}: {counts['fetched']} fetched, {counts['present']} already there")
     if counts["failed"]:
         failed = counted(counts["failed"], "problem")
-        raise InputError(f"{failed} could not be fetched: try again, or name a copy with --from")
+        raise InputError(
+            f"{failed} could not be fetched: try again, or take them --from another copy"
+        )

@@ -32,7 +32,10 @@ class Outputs:
             check_picture(plot)
         paths = [path for path in (*solutions, trace, plot) if path is not None]
         check_outputs(paths, [model])
-        self.use_standard_output = any(map(is_standard_output, paths))
+        streamed = sum(map(is_standard_output, paths))
+        if streamed > 1:
+            raise InputError("only one file can go to standard output")
+        self.use_standard_output = streamed == 1
 
     def record(self, record: TraceRecord) -> None:
         if self._trace is not None and not self._attempt(partial(self._trace.write, record)):

@@ -103,20 +103,18 @@ def command(
     The log goes to standard error and the answer to standard output. Exit codes: 0 optimal,
     2 bad input, 3 infeasible, 4 unbounded, 5 limit reached, 6 numerical error, 130 interrupted.
     """
-    from ..methods.registry import find
-    from ..options import Options
+    from ..budget import Budget
     from ..pipeline import solve
     from .log import logging_to_terminal
     from .outputs import Outputs
 
-    find(Options(**options).method)  # a slip here should not wait for a large file to be read
+    _check_early(options)
     outputs = Outputs(path, solutions, trace, plot)
     _refuse(maximize and minimize, "give --maximize or --minimize, not both")
     _refuse(quiet and verbose, "give -q or -v, not both")
     _refuse(outputs.bases and not options["vertex"], "a .bas needs a basis: leave out --no-vertex")
     _refuse(as_json and outputs.use_standard_output, "--json needs standard output to itself")
-    if options["exact"]:
-        import_extra("flint", "exact", "--exact")
+    _refuse(path == options["warm_start"] == "-", "only one file can come from standard input")
 
     with logging_to_terminal(_log_level(quiet, verbose, as_json)) as log:
 
@@ -129,16 +127,29 @@ def command(
             model = replace(model, sense="maximize" if maximize else "minimize")
         result = _completed(solve(model, callback=watch, **options), reading, outputs)
 
-    failure = outputs.save(result)
-    try:
-        if as_json:
-            _print_json(result, failure)
-        else:
-            _print_summary(result, after_log=not quiet, aside=outputs.use_standard_output)
-    finally:
-        if failure:
-            note(f"error: {failure}")
+    with Budget().catching_interrupts():  # a first Ctrl-C must not cost the finished result
+        failure = outputs.save(result)
+        try:
+            if as_json:
+                _print_json(result, failure)
+            else:
+                _print_summary(result, after_log=not quiet, aside=outputs.use_standard_output)
+        finally:
+            if failure:
+                note(f"error: {failure}")
     raise SystemExit(BAD_INPUT if failure else BY_STATUS[result.status])
+
+
+def _check_early(options: dict[str, Any]) -> None:
+    """A slip in an option should not wait for a large file to be read."""
+    from ..engine.parameters import parse_parameters
+    from ..methods.registry import find
+    from ..options import Options
+
+    settings = Options(**options)
+    parse_parameters(settings.method, find(settings.method).parameters, settings.params)
+    if settings.exact:
+        import_extra("flint", "exact", "--exact")
 
 
 def _refuse(condition: object, message: str) -> None:

@@ -28,6 +28,9 @@ def no_solving(monkeypatch):
         ("diet.mps --time-limit -1", "--time-limit"),
         ("diet.mps --method toddye", 'did you mean "todd-ye"'),
         ("diet.mps --param rho", "KEY=VALUE"),
+        ("absent.mps --param speed=1", 'no parameter "speed"'),
+        ("- --warm-start -", "only one file can come"),
+        ("diet.mps -o - --trace -", "only one file can go"),
         ("diet.mps --format xls", "--format"),
         ("diet.mps --maximize --minimize", "not both"),
         ("diet.mps --ranging --no-vertex", "needs a basis"),
@@ -113,3 +116,13 @@ def test_no_exception_ends_in_a_traceback(ipsolve, monkeypatch, fault, code, sta
     run = ipsolve("diet.mps", "--json")
     assert (run.code, run.document["status"]) == (code, status or "interrupted")
     assert "Traceback" not in run.err
+
+
+@pytest.mark.parametrize("word", ["help", "version"])
+def test_an_option_typed_as_a_command_is_pointed_out(ipsolve, word):
+    assert f'did you mean "ipsolve --{word}"' in ipsolve(word).err
+
+
+def test_flags_may_come_before_the_command(ipsolve):
+    assert ipsolve("-q", "--json", "solve", "diet.mps").document["status"] == "optimal"
+    assert ipsolve("--method", "barrier", "--json", "diet.mps").document["method"] == "barrier"

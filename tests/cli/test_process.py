@@ -89,3 +89,16 @@ def test_help_does_not_load_numpy(start):
     imported = _imported(start("--help", python=["-X", "importtime"]))
     assert "click" in imported
     assert "numpy" not in imported
+
+
+def test_ctrl_c_while_the_files_are_written_loses_nothing(start):
+    os.mkfifo("first.sol")
+    os.mkfifo("second.sol")
+    process = start("diet.mps", "-q", "--json", "-o", "first.sol", "-o", "second.sol")
+    Path("first.sol").read_text()
+    process.send_signal(signal.SIGINT)  # it cannot finish until the second pipe is opened
+    second = os.open("second.sol", os.O_RDONLY | os.O_NONBLOCK)
+    out, _ = process.communicate(timeout=PATIENCE)
+    with open(second) as file:
+        assert "# Status = optimal" in file.read()
+    assert (process.returncode, checked_document(out)["status"]) == (0, "optimal")
