@@ -2,8 +2,10 @@
 
 import math
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal, Self
+
+import numpy as np
 
 from .errors import InputError
 from .problem import Problem
@@ -24,8 +26,9 @@ INFINITE_BOUND = 1e20
 class Model:
     """Optimise cost·x + offset with x and matrix·x between their bounds.
 
-    Make one with `lpsolve_ip.read` or `Model.from_arrays`. Absent bounds are ±inf, and names
-    are unique among the columns and among the rows.
+    Make one with `lpsolve_ip.read` or `Model.from_arrays`, and a changed one with
+    `dataclasses.replace`. Absent bounds are ±inf, and names are unique among the columns and
+    among the rows.
     """
 
     name: str
@@ -106,6 +109,45 @@ class Model:
 
     def __repr__(self) -> str:
         return f"<Model {self.name!r}: {self.sense}, {self.rows} rows, {self.columns} columns>"
+
+
+def checked(model: object) -> Model:
+    """A caller's model, whose fields may have been replaced, in the form that the kernels trust."""
+    if not isinstance(model, Model):
+        raise InputError(
+            f"expected a Model, not {type(model).__name__}: call read or Model.from_arrays first"
+        )
+    if _is_sound(model):
+        return model
+    parts = dict(vars(model))
+    notes = {name: parts.pop(name) for name in ("objective_name", "warnings", "decimals")}
+    return replace(Model.from_arrays(**parts), **notes)
+
+
+def _is_sound(model: Model) -> bool:
+    if not isinstance(model.matrix, SparseMatrix) or model.sense not in ("minimize", "maximize"):
+        return False
+    rows, columns = model.matrix.shape
+    bounds = (model.column_lower, model.column_upper, model.row_lower, model.row_upper)
+    if not (
+        all(map(_is_vector, (model.cost, *bounds), (columns, columns, columns, rows, rows)))
+        and _is_vector(model.integer, columns, bool)
+        and (len(model.column_names), len(model.row_names)) == (columns, rows)
+    ):
+        return False
+    sizes = np.abs(np.concatenate(bounds))
+    return bool(
+        ((sizes < INFINITE_BOUND) | (sizes == math.inf)).all()
+        and all(np.isfinite(part).all() for part in (model.cost, model.offset, model.matrix.data))
+    )
+
+
+def _is_vector(given: object, size: int, kind: type = float) -> bool:
+    return (
+        isinstance(given, np.ndarray)
+        and (given.shape, given.dtype) == ((size,), kind)
+        and given.flags.carray
+    )
 
 
 def sign_of(model: Model) -> float:

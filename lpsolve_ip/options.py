@@ -3,13 +3,15 @@
 import math
 import os
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
+from typing import Any, Self
 
 from .errors import InputError
 from .result import Progress, Result
 
 MAX_THREADS = 256
+_FLAGS = ("textbook", "presolve", "vertex", "relax", "exact", "ranging", "conflict")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,7 +34,24 @@ class Options:
     conflict: bool = False
     callback: Callable[[Progress], object] | None = None
 
+    @classmethod
+    def named(cls, given: Mapping[str, Any]) -> Self:
+        """The options from a caller's keywords."""
+        for name in given:
+            if name not in OPTION_NAMES:
+                raise InputError(
+                    f'there is no option "{name}": choose from {", ".join(OPTION_NAMES)}'
+                )
+        return cls(**given)
+
     def __post_init__(self) -> None:
+        for name in _FLAGS:  # "off" would otherwise count as true
+            if (flag := getattr(self, name)) not in (True, False):
+                raise InputError(f"{name} must be True or False, not {flag!r}")
+        if not isinstance(self.params, Mapping):
+            raise InputError(f"params must be a dictionary of values by name, not {self.params!r}")
+        if not (self.callback is None or callable(self.callback)):
+            raise InputError(f"callback must be a function, not {self.callback!r}")
         _require("tol", self.tol, Real, 1e-14, 1e-2, "a number from 1e-14 to 0.01")
         if self.time_limit is not None:
             _require("time_limit", self.time_limit, Real, 0, math.inf, "0 or more seconds")
@@ -53,6 +72,9 @@ class Options:
             return int(self.threads)
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
         return min(cores or 1, 8)
+
+
+OPTION_NAMES = tuple(option.name for option in fields(Options))
 
 
 def _require(name: str, value: float, kind: type, low: float, high: float, wanted: str) -> None:

@@ -12,7 +12,7 @@ from .engine.hints import matched_hint
 from .engine.journal import Journal
 from .errors import InputError, import_extra
 from .methods.runner import Runner
-from .model import Model, as_problem
+from .model import Model, as_problem, checked
 from .options import Options
 from .problem import NO_OPTIMUM, Outcome, Problem, Solution, Status
 from .result import Progress, Result, TraceRecord
@@ -23,9 +23,8 @@ ROUNDABLE = 1e-6  # rounding to a vertex removes residuals of this size for noth
 
 def solve(model: Model, **options: Any) -> Result:
     """Solve the model. The options carry the command line's names; see docs/python.md."""
-    settings = Options(**options)
-    if not isinstance(model, Model):
-        raise InputError(f"solve needs a Model, not {type(model).__name__}: call read first")
+    settings = Options.named(options)
+    model = checked(model)
     if model.integer.any() and not settings.relax:
         raise InputError(
             f"the model has {model.integer.sum()} integer variables, and ipsolve solves linear "

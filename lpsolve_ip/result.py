@@ -51,7 +51,7 @@ class Progress:
     @property
     def x(self) -> Floats:
         """The iterate as values of the model's columns. Costs a postsolve."""
-        return self._values()
+        return self._values().copy()  # the solver may yet return the original as its answer
 
 
 class Certificate(NamedTuple):

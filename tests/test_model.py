@@ -1,11 +1,13 @@
+import pickle
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from threading import Barrier
 
 import numpy as np
 import pytest
 import scipy.sparse
 
-from lpsolve_ip import InputError, Model, solve
+from lpsolve_ip import InputError, Model, solve, write
 from lpsolve_ip.sparse import SparseMatrix
 from tests.generators import as_model, planted
 
@@ -96,3 +98,62 @@ def test_two_solves_in_two_threads_give_what_each_gives_alone():
         assert (second.status, second.iterations) == ("optimal", first.iterations)
         np.testing.assert_array_equal(second.x, first.x)
         np.testing.assert_array_equal(second.duals, first.duals)
+
+
+@pytest.fixture
+def plan():
+    return Model.from_arrays([3, 5], [[1, 2], [3, 2]], row_upper=[14, 18], sense="maximize")
+
+
+@pytest.mark.parametrize(
+    ("change", "objective"),
+    [
+        ({"cost": [3, 1]}, 18),
+        ({"cost": np.array([3.0, 0, 1, 0])[::2]}, 18),
+        ({"row_upper": np.array([14, 6])}, 15),
+        ({"column_upper": 1}, 8),
+        ({"row_upper": np.array([1e30, 18])}, 45),
+        ({"matrix": scipy.sparse.eye_array(2)}, 132),
+        ({"sense": "minimize"}, 0),
+    ],
+)
+def test_replaced_fields_take_what_from_arrays_takes(plan, change, objective):
+    assert solve(replace(plan, **change)).objective == pytest.approx(objective)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"cost": np.ones(1)},
+        {"cost": np.array([1, np.inf])},
+        {"row_upper": np.full(2, np.nan)},
+        {"column_lower": np.zeros(3)},
+        {"offset": np.nan},
+        {"row_names": ["only"]},
+        {"sense": "max"},
+    ],
+)
+def test_a_model_spoilt_by_a_replaced_field_is_neither_solved_nor_written(plan, change, tmp_path):
+    (name,), spoilt = change, replace(plan, **change)
+    with pytest.raises(InputError, match=name):
+        solve(spoilt)
+    with pytest.raises(InputError, match=name):
+        write(spoilt, tmp_path / "spoilt.mps")
+
+
+def test_a_result_is_written_for_a_later_warm_start(plan, tmp_path):
+    cold = solve(plan, presolve=False)
+    assert write(cold, tmp_path / "plan.sol") == []
+    warm = solve(plan, presolve=False, warm_start=tmp_path / "plan.sol")
+    assert warm.iterations < cold.iterations
+
+
+def test_a_result_survives_pickling(plan):
+    result = pickle.loads(pickle.dumps(solve(plan, ranging=True)))
+    assert result.x == pytest.approx([2, 6])
+    assert solve(result.model, warm_start=result).objective == pytest.approx(36)
+
+
+def test_a_callback_cannot_spoil_the_answer(plan):
+    result = solve(plan, presolve=False, vertex=False, callback=lambda at: at.x.fill(0))
+    assert result.x == pytest.approx([2, 6])

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from ..model import Model
+    from ..result import Result
 
 
 def read(path: str | os.PathLike[str], format: str | None = None) -> "Model":
@@ -18,12 +19,26 @@ def read(path: str | os.PathLike[str], format: str | None = None) -> "Model":
     return read_model(os.fspath(path), format)
 
 
-def write(model: "Model", path: str | os.PathLike[str], format: str | None = None) -> list[str]:
-    """Write a model as MPS or LP, replacing the file atomically; "-" is standard output.
+def write(
+    content: "Model | Result", path: str | os.PathLike[str], format: str | None = None
+) -> list[str]:
+    """Write a model or a result, replacing the file atomically; "-" is standard output.
 
-    The extension gives the format, unless `format` does, and .gz, .bz2 or .xz compresses.
+    A model goes to MPS or LP: the extension gives the format, unless `format` does, and .gz, .bz2
+    or .xz compresses. A result goes to .json, .csv, .sol or .bas, by the extension alone.
     Returns warnings about names that the format cannot hold.
     """
-    from .writing import write_model
+    from ..errors import InputError
+    from ..model import checked
+    from ..result import Result
 
-    return write_model(model, os.fspath(path), format)
+    if not isinstance(content, Result):
+        from .writing import write_model
+
+        return write_model(checked(content), os.fspath(path), format)
+    from .results import write_result
+
+    if format is not None:
+        raise InputError("a result takes its format from the file's extension: leave out format")
+    write_result(content, path)
+    return []

@@ -1,20 +1,17 @@
 """What the interfaces share: rows given one at a time, and a solve on a library's behalf."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field
 from typing import Any, TextIO
 
 import numpy as np
 
 from .. import __version__
-from ..errors import InputError
 from ..model import Model
 from ..options import Options
 from ..pipeline import solve
 from ..result import Progress, Result, Status
 from ..sparse import SparseMatrix
-
-OPTION_NAMES = tuple(option.name for option in fields(Options))
 
 _FEASIBLE = 1e-7  # the largest relative violation at which a limit's best point is a solution
 _LOGGED = ("primal_objective", "dual_objective", "primal_residual", "dual_residual", "potential")
@@ -62,9 +59,7 @@ def usable_names(names: list[str]) -> list[str] | None:
 
 def solve_for_library(model: Model, options: Mapping[str, Any], logs: Sequence[TextIO]) -> Result:
     """Solve, printing progress to `logs`. Ctrl-C raises, as the caller's own loops expect."""
-    for name in options:
-        if name not in OPTION_NAMES:
-            raise InputError(f'ipsolve has no option "{name}": it has {", ".join(OPTION_NAMES)}')
+    callback = Options.named(options).callback
 
     def say(*cells: object) -> None:
         for log in logs:
@@ -74,7 +69,7 @@ def solve_for_library(model: Model, options: Mapping[str, Any], logs: Sequence[T
         values = (getattr(progress.record, name) for name in _LOGGED)
         cells = (("-" if value is None else f"{value:.8e}").rjust(16) for value in values)
         say(f"{progress.record.iteration:5}", *cells)
-        if callback := options.get("callback"):
+        if callback:
             callback(progress)
 
     say(f"ipsolve {__version__}: {model.rows} rows, {model.columns} columns")

@@ -16,10 +16,10 @@ from scipy.optimize import OptimizeResult, OptimizeWarning
 from .. import arrays
 from ..errors import InputError
 from ..model import INFINITE_BOUND, Model
-from ..options import Options
+from ..options import OPTION_NAMES, Options
 from ..result import Progress, Result, Status
 from ..sparse import Floats, SparseMatrix
-from .common import OPTION_NAMES, solve_for_library
+from .common import solve_for_library
 
 _ENDINGS = {
     Status.OPTIMAL: (0, "Optimization terminated successfully."),
