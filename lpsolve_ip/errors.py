@@ -1,5 +1,6 @@
 """The errors that are the user's to fix. Any other exception is a fault of ours."""
 
+from contextlib import suppress
 from importlib import import_module
 from types import ModuleType
 
@@ -23,7 +24,16 @@ def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
     try:
         return import_module(module)
     except ImportError as error:
-        raise InputError(
-            f"{purpose} needs {module.partition('.')[0]}: "
-            f'run pip install ".[{extra}]" in the ipsolve checkout'
-        ) from error
+        raise InputError(f"{purpose} needs {module}: {install_advice(extra)}") from error
+
+
+def install_advice(extra: str) -> str:
+    """The command for an extra. Someone who installed a wheel has no checkout to run it in."""
+    from importlib import metadata
+
+    commands = [f'pip install ".[{extra}]" in the ipsolve checkout']
+    with suppress(metadata.PackageNotFoundError):
+        listed = (line.partition(";") for line in metadata.requires("lpsolve-ip") or [])
+        if needed := [f'"{name.strip()}"' for name, _, when in listed if f'"{extra}"' in when]:
+            commands.insert(0, f"pip install {' '.join(needed)}")
+    return f"run {', or '.join(commands)}"

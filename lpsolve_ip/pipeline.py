@@ -27,7 +27,7 @@ def solve(model: Model, **options: Any) -> Result:
     model = checked(model)
     if model.integer.any() and not settings.relax:
         raise InputError(
-            f"the model has {model.integer.sum()} integer variables, and ipsolve solves linear "
+            f"the model has integer variables ({model.integer.sum()}), and ipsolve solves linear "
             "programs: pass --relax (in Python, relax=True) to solve the LP relaxation"
         )
     if settings.exact:

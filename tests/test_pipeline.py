@@ -208,3 +208,12 @@ def test_a_false_claim_by_a_stage_is_never_passed_on(model, monkeypatch, status)
 def test_results_repeat_exactly(model):
     first, second = (lpsolve_ip.solve(model, vertex=False, threads=2) for _ in range(2))
     np.testing.assert_array_equal(first.x, second.x)
+
+
+@pytest.mark.parametrize("limit", range(6))
+def test_a_limit_gives_a_point_even_just_after_a_ray_was_found(limit):
+    rows = {"matrix": [[1, -1], [1, -2]], "row_upper": [1, 2]}
+    model = lpsolve_ip.Model.from_arrays([1, 1], **rows, sense="maximize", offset=5)
+    result = lpsolve_ip.solve(model, max_iter=limit, presolve=False)
+    assert result.iterations <= limit
+    assert result.x is not None

@@ -15,7 +15,6 @@ from concurrent.futures import CancelledError
 from dataclasses import replace
 from pathlib import Path
 from pkgutil import resolve_name
-from types import ModuleType
 from typing import Any
 
 from .. import __version__
@@ -32,9 +31,14 @@ _VERSION = "lpsolve_ip:__version__"
 logger = logging.getLogger(__name__)
 
 
+def check_available() -> None:
+    import_extra("distributed", "cluster", "--scheduler")
+
+
 def run_all(tasks: Sequence[Task], address: str, jobs: int | None) -> Generator[Row, None, None]:
     """Yield rows as they are finished, with at most `jobs` tasks on the cluster at a time."""
-    distributed = import_extra("distributed", "cluster", "--scheduler")
+    import distributed
+
     try:
         client = distributed.Client(address, timeout=CONNECT_SECONDS)
     except (OSError, ValueError) as error:
@@ -42,15 +46,15 @@ def run_all(tasks: Sequence[Task], address: str, jobs: int | None) -> Generator[
         raise InputError(message) from error
     try:
         with client:
-            yield from _rows(distributed, client, deque(tasks), jobs)
+            yield from _rows(client, deque(tasks), jobs)
     except (OSError, CancelledError) as error:
         message = f'lost the scheduler at "{address}": with -o, the same command resumes the run'
         raise InputError(message) from error
 
 
-def _rows(
-    distributed: ModuleType, client: Any, waiting: deque[Task], jobs: int | None
-) -> Generator[Row, None, None]:
+def _rows(client: Any, waiting: deque[Task], jobs: int | None) -> Generator[Row, None, None]:
+    from distributed import wait
+
     running: dict[Any, Task] = {}
     known: set[str] | None = None
     _check_version("the scheduler", _scheduler_version(client))
@@ -68,11 +72,11 @@ def _rows(
             task = waiting.popleft()
             running[_submit(client, task)] = task
         try:
-            done = distributed.wait(list(running), _POLL_SECONDS, "FIRST_COMPLETED").done
+            done = wait(list(running), _POLL_SECONDS, "FIRST_COMPLETED").done
         except TimeoutError:
             continue  # workers may have joined meanwhile
         for future in done:
-            yield _row(distributed, future, running.pop(future))
+            yield _row(future, running.pop(future))
 
 
 def _scheduler_version(client: Any) -> object:
@@ -108,10 +112,12 @@ def _submit(client: Any, task: Task) -> Any:
         return client.submit(run_carried, task, model, pure=False)
 
 
-def _row(distributed: ModuleType, future: Any, task: Task) -> Row:
+def _row(future: Any, task: Task) -> Row:
+    from distributed import KilledWorker
+
     try:
         return future.result()
-    except distributed.KilledWorker:
+    except KilledWorker:
         return local.row_for(task, {"status": "crashed", "message": "every worker given it died"})
     except Exception as error:
         if future.status != "error":

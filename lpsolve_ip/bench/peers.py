@@ -4,7 +4,7 @@ import time
 from types import ModuleType
 from typing import Any
 
-from ..errors import InputError, import_extra
+from ..errors import InputError, import_extra, install_advice
 from ..model import Model
 from ..options import Options
 
@@ -88,6 +88,6 @@ def _configured(peer: str, options: Options) -> Any:
     for name, value in settings.items():
         # After refusing a solver, HiGHS would run its simplex method without a word.
         if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
-            advice = ': run pip install ".[peers]" in the ipsolve checkout'
-            raise InputError(f"HiGHS refuses {name}={value}{advice if name == 'solver' else ''}")
+            advice = f": {install_advice('peers')}" if name == "solver" else ""
+            raise InputError(f"HiGHS refuses {name}={value}{advice}")
     return highs

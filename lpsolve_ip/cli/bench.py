@@ -113,6 +113,8 @@ def command(
         raise InputError("--json needs standard output to itself")
     if plot is not None:
         check_picture(plot)
+    if scheduler:
+        cluster.check_available()
     if stored:
         if output is not None:
             raise InputError("--report makes no new rows: leave out --output")

@@ -35,6 +35,8 @@ def command(paths: tuple[str, ...], output: str | None, title: str) -> None:
 
     labels = [os.path.splitext(os.path.basename(path))[0] for path in paths]
     if output is None:
+        if paths[0] == "-":
+            raise InputError("standard input gives the picture no name: choose one with -o")
         output = os.path.splitext(paths[0])[0] + ".png"
     check_picture(output)
     check_outputs([output], paths)

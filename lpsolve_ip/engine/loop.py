@@ -23,8 +23,6 @@ def iterate(method: Method[Any], journal: Journal, accept: Acceptance) -> Outcom
     limit = journal.max_iter
     if limit is None:
         limit = len(journal.trace) + method.iteration_limit
-    if len(journal.trace) > limit:
-        return Outcome(Status.ITERATION_LIMIT)
     best, best_error = None, math.inf
     milestone, waited = math.inf, 0
     suspicion = None
@@ -33,6 +31,8 @@ def iterate(method: Method[Any], journal: Journal, accept: Acceptance) -> Outcom
         while True:
             seen = method.observe(step.point)
             solution = form.solution(seen.x, seen.y)
+            if len(journal.trace) > limit:  # an earlier run used every iteration
+                return Outcome(Status.ITERATION_LIMIT, solution)
             quality = judge(solution)
             journal.note(step, seen, quality, solution)
             if accept(solution, quality):

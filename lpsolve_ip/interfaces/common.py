@@ -72,7 +72,7 @@ def solve_for_library(model: Model, options: Mapping[str, Any], logs: Sequence[T
         if callback:
             callback(progress)
 
-    say(f"ipsolve {__version__}: {model.rows} rows, {model.columns} columns")
+    say(f"ipsolve {__version__}: rows {model.rows}, columns {model.columns}")
     say(" iter", *(name.replace("_", " ").rjust(16) for name in _LOGGED))
     result = solve(model, **({**options, "callback": watch} if logs else options))
     for warning in result.warnings:

@@ -144,5 +144,5 @@ def test_bad_usage_is_refused_before_any_solve(ipsolve, models, tmp_path, argume
 def test_a_missing_extra_names_its_install(ipsolve, models, monkeypatch, module, option, extra):
     monkeypatch.setitem(sys.modules, module, None)
     code, _, err = ipsolve("bench", models("diet"), option)
-    assert code == 2
+    assert (code, err.count("\n")) == (2, 1)
     assert f'pip install ".[{extra}]"' in err

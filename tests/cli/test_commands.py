@@ -79,6 +79,10 @@ def test_traces_of_both_kinds_are_drawn_together(ipsolve):
     assert all(f"<!-- {label} -->" in Path("both.svg").read_text() for label in ("first", "second"))
 
 
+def test_a_plot_from_standard_input_needs_a_name(ipsolve):
+    assert "choose one with -o" in ipsolve("plot", "-").err
+
+
 def test_plot_refuses_a_file_that_is_not_a_trace(ipsolve):
     run = ipsolve("plot", "diet.mps")
     assert run.code == 2

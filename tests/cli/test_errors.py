@@ -91,6 +91,13 @@ def test_a_missing_extra_is_named_before_solving(ipsolve, monkeypatch, module, a
     assert f'pip install ".[{extra}]"' in run.err
 
 
+def test_an_installed_package_names_what_its_missing_extra_needs(ipsolve, monkeypatch):
+    listed = ["numpy>=2", 'matplotlib>=3.8; extra == "plot"', 'python-flint; extra == "exact"']
+    monkeypatch.setattr("importlib.metadata.requires", lambda _: listed)
+    monkeypatch.setitem(sys.modules, "flint", None)
+    assert 'run pip install "python-flint", or' in ipsolve("diet.mps", "--exact").err
+
+
 @pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
 @pytest.mark.parametrize("option", ["-o", "--trace"])
 def test_a_full_disk_loses_neither_the_result_nor_other_files(ipsolve, folder, monkeypatch, option):
