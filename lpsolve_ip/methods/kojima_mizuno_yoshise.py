@@ -29,7 +29,7 @@ class KojimaMizunoYoshise(PrimalDualMethod):
     summary = "The potential's projected gradient in the symmetric primal-dual scaling"
     family = "potential reduction"
     source = "Kojima, Mizuno and Yoshise 1991, as in Anstreicher 1996, §5"
-    reach = "Large models too, in about twice the iterations of potential"
+    reach = "Thousands of rows, in about three times the iterations of potential"
     guarantee: ClassVar[str | None] = "The potential falls by 0.16"
     parameters = (
         Parameter("nu", None, "q = n + nu √n; if unset 4√n, or 1 in the textbook", low=1, high=1e6),
