@@ -11,7 +11,7 @@ from .parameters import Parameter
 from .plain_form import Pair
 from .primal import PrimalMethod, best_length
 
-SETTLED = 0.1
+SETTLED = 0.1  # of the terms of the big numbers in the objectives
 WHOLE_STEP = 0.5  # a Newton step this short needs no line search
 
 
@@ -20,7 +20,7 @@ class AffineMethod(PrimalMethod):
 
     parameters = (
         Parameter(
-            "fraction", 2 / 3, "A step's share of the way to the boundary", low=0.01, high=0.999
+            "fraction", 0.66, "A step's share of the way to the boundary", low=0.01, high=0.999
         ),
     )
 
