@@ -7,7 +7,7 @@ from dataclasses import dataclass, field, fields
 from numbers import Integral, Real
 from typing import Any, Self
 
-from .errors import InputError
+from .errors import InputError, import_extra
 from .result import Progress, Result
 
 MAX_THREADS = 256
@@ -64,6 +64,8 @@ class Options:
             raise InputError("--ranging needs a basis: leave out --no-vertex")
         if self.exact and not self.vertex:
             raise InputError("--exact needs a basis: leave out --no-vertex")
+        if self.exact:
+            import_extra("flint", "exact", "--exact")  # before the solve, so that none is lost
 
     @property
     def thread_count(self) -> int:

@@ -10,13 +10,14 @@ from .analysis.report import crossed_bounds, in_sense, with_outcome
 from .budget import Budget
 from .engine.hints import matched_hint
 from .engine.journal import Journal
-from .errors import InputError, import_extra
+from .errors import InputError
 from .methods.runner import Runner
 from .model import Model, as_problem, checked
 from .options import Options
 from .problem import NO_OPTIMUM, Outcome, Problem, Solution, Status
 from .result import Progress, Result, TraceRecord
 from .stages import Finisher, Reduced, Route, routes
+from .words import counted
 
 ROUNDABLE = 1e-6  # rounding to a vertex removes residuals of this size for nothing
 
@@ -27,11 +28,9 @@ def solve(model: Model, **options: Any) -> Result:
     model = checked(model)
     if model.integer.any() and not settings.relax:
         raise InputError(
-            f"the model has integer variables ({model.integer.sum()}), and ipsolve solves linear "
-            "programs: pass --relax (in Python, relax=True) to solve the LP relaxation"
+            f"the model has {counted(model.integer.sum(), 'integer variable')}, and ipsolve solves "
+            "linear programs: pass --relax (in Python, relax=True) to solve the LP relaxation"
         )
-    if settings.exact:
-        import_extra("flint", "exact", "--exact")  # before the solve, so that none is lost
     budget = Budget(settings.time_limit)
     with budget.catching_interrupts(), np.errstate(all="ignore"):
         return _Pipeline(model, settings, budget).result()

@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..budget import Budget
-from ..errors import import_extra
 from ..model import as_problem
 from ..options import Options
 from ..problem import Status
@@ -30,7 +29,6 @@ def with_extras(result: Result, options: Options, budget: Budget) -> Result:
 
 
 def _with_proof(result: Result, budget: Budget) -> Result:
-    import_extra("flint", "exact", "--exact")
     from .exact import with_proof
 
     logger.info("checking the answer in rational arithmetic")

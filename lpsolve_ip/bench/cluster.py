@@ -15,6 +15,7 @@ from concurrent.futures import CancelledError
 from dataclasses import replace
 from pathlib import Path
 from pkgutil import resolve_name
+from types import ModuleType
 from typing import Any
 
 from .. import __version__
@@ -32,15 +33,17 @@ logger = logging.getLogger(__name__)
 
 
 def check_available() -> None:
-    import_extra("distributed", "cluster", "--scheduler")
+    _dask()
+
+
+def _dask() -> ModuleType:
+    return import_extra("distributed", "cluster", "--scheduler")
 
 
 def run_all(tasks: Sequence[Task], address: str, jobs: int | None) -> Generator[Row, None, None]:
     """Yield rows as they are finished, with at most `jobs` tasks on the cluster at a time."""
-    import distributed
-
     try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS)
+        client = _dask().Client(address, timeout=CONNECT_SECONDS)
     except (OSError, ValueError) as error:
         message = f'no Dask scheduler answers at "{address}": give one as tcp://HOST:PORT'
         raise InputError(message) from error
@@ -53,8 +56,6 @@ def run_all(tasks: Sequence[Task], address: str, jobs: int | None) -> Generator[
 
 
 def _rows(client: Any, waiting: deque[Task], jobs: int | None) -> Generator[Row, None, None]:
-    from distributed import wait
-
     running: dict[Any, Task] = {}
     known: set[str] | None = None
     _check_version("the scheduler", _scheduler_version(client))
@@ -72,7 +73,7 @@ def _rows(client: Any, waiting: deque[Task], jobs: int | None) -> Generator[Row,
             task = waiting.popleft()
             running[_submit(client, task)] = task
         try:
-            done = wait(list(running), _POLL_SECONDS, "FIRST_COMPLETED").done
+            done = _dask().wait(list(running), _POLL_SECONDS, "FIRST_COMPLETED").done
         except TimeoutError:
             continue  # workers may have joined meanwhile
         for future in done:
@@ -113,11 +114,9 @@ def _submit(client: Any, task: Task) -> Any:
 
 
 def _row(future: Any, task: Task) -> Row:
-    from distributed import KilledWorker
-
     try:
         return future.result()
-    except KilledWorker:
+    except _dask().KilledWorker:
         return local.row_for(task, {"status": "crashed", "message": "every worker given it died"})
     except Exception as error:
         if future.status != "error":

@@ -19,9 +19,10 @@ from ..errors import InputError
 from ..formats.atomic import is_standard_output
 from ..options import Options
 from ..plots import check_picture, save_figure
+from ..words import counted
 from . import solve
 from .bench_tables import progress_line, report
-from .console import counted, examples, note, print_json, say, warn
+from .console import examples, note, print_json, say, warn
 from .exit_codes import BAD_INPUT, OUR_FAULT
 from .netlib import data_option
 from .parameters import FILE, complete_method

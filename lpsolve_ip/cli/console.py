@@ -46,10 +46,6 @@ def number(value: float | None, digits: int = 10) -> str:
     return "-" if value is None else f"{value + 0.0:.{digits}g}"
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
-
-
 def table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> list[str]:
     """Aligned lines: columns of numbers to the right, and other text to the left."""
     body = [[_cell(value) for value in row] for row in rows]

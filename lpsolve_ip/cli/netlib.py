@@ -7,7 +7,8 @@ import click
 
 from ..bench import catalogue
 from ..errors import InputError
-from .console import counted, examples, note, say, table
+from ..words import counted
+from .console import examples, note, say, table
 
 data_option = click.option(
     "--data",

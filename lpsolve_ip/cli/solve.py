@@ -9,8 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from ..errors import InputError, import_extra
-from .console import counted, examples, note, print_document, say
+from ..errors import InputError
+from ..words import counted
+from .console import examples, note, print_document, say
 from .exit_codes import BAD_INPUT, BY_STATUS
 from .parameters import FILE, complete_method, format_option
 
@@ -148,8 +149,6 @@ def _check_early(options: dict[str, Any]) -> None:
 
     settings = Options(**options)
     parse_parameters(settings.method, find(settings.method).parameters, settings.params)
-    if settings.exact:
-        import_extra("flint", "exact", "--exact")
 
 
 def _refuse(condition: object, message: str) -> None:

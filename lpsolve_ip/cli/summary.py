@@ -7,7 +7,8 @@ import numpy as np
 from ..problem import Place, Status
 from ..result import Exact, Result
 from ..sparse import Floats
-from .console import counted, number, table
+from ..words import counted
+from .console import number, table
 
 _MOST_LINES = 12  # of one table, unless the user asked for it
 _LONGEST_FRACTION = 400  # characters

@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from ..errors import InputError
-from .console import counted, examples, number, print_json, say, table, warn
+from ..words import counted
+from .console import examples, number, print_json, say, table, warn
 from .exit_codes import VIOLATED
 from .parameters import FILE, format_option
 

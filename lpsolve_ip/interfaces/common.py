@@ -12,6 +12,7 @@ from ..options import Options
 from ..pipeline import solve
 from ..result import Progress, Result, Status
 from ..sparse import SparseMatrix
+from ..words import counted
 
 _FEASIBLE = 1e-7  # the largest relative violation at which a limit's best point is a solution
 _LOGGED = ("primal_objective", "dual_objective", "primal_residual", "dual_residual", "potential")
@@ -72,7 +73,7 @@ def solve_for_library(model: Model, options: Mapping[str, Any], logs: Sequence[T
         if callback:
             callback(progress)
 
-    say(f"ipsolve {__version__}: rows {model.rows}, columns {model.columns}")
+    say(f"ipsolve {__version__}: {counted(model.rows, 'row')}, {counted(model.columns, 'column')}")
     say(" iter", *(name.replace("_", " ").rjust(16) for name in _LOGGED))
     result = solve(model, **({**options, "callback": watch} if logs else options))
     for warning in result.warnings:

@@ -38,10 +38,15 @@ _CONDITIONS = {
     Status.NUMERICAL_ERROR: TerminationCondition.error,
 }
 # Any other active component, such as an SOS set or a disjunction, restricts the model unseen.
-_UNDERSTOOD = (
-    {"Block", "BooleanVar", "BuildAction", "BuildCheck", "Constraint", "Expression", "Objective"}
-    | {"ExternalFunction", "Param", "Port", "RangeSet", "Set", "SetOf", "Suffix", "Var"}
-)
+_UNDERSTOOD = {
+    "Block",
+    "BooleanVar",
+    "BuildAction",
+    "BuildCheck",
+    "Constraint",
+    "Expression",
+    "Objective",
+} | {"ExternalFunction", "Param", "Port", "RangeSet", "Set", "SetOf", "Suffix", "Var"}
 
 
 class Ipsolve(SolverBase):

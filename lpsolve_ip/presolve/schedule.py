@@ -11,6 +11,7 @@ from functools import partial
 
 from ..budget import Budget
 from ..problem import Problem
+from ..words import counted
 from ._reducer import Reducer
 from .presolved import Presolved
 
@@ -39,7 +40,9 @@ def presolve(problem: Problem, budget: Budget) -> Presolved:
         sweep()
     presolved = Presolved(problem, reducer)
     if logger.isEnabledFor(logging.INFO):
-        logger.info("presolve: %s", _summary(presolved))
+        logger.info("presolve: %s", _summary(problem, presolved))
+        for rule, (rows, columns) in presolved.removals.items():
+            logger.debug("  %s: %s", rule, _sizes(rows, columns))
     return presolved
 
 
@@ -63,11 +66,15 @@ def _sweeps(reducer: Reducer) -> Iterator[Callable[[], None]]:
     yield partial(reducer.remove_dependent_rows, DEPENDENCY_EFFORT)
 
 
-def _summary(presolved: Presolved) -> str:
+def _summary(problem: Problem, presolved: Presolved) -> str:
     left = presolved.problem
-    if presolved.verdict is None:
-        result = f"{left.rows} rows, {left.columns} columns, {left.matrix.nnz} nonzeros left"
-    else:
-        result = "found an improving ray" if presolved.verdict.farkas is None else "infeasible"
-    counts = ", ".join(f"{rule} {r}/{c}" for rule, (r, c) in presolved.removals.items())
-    return f"{result}; rows/columns removed by {counts}" if counts else f"{result}; none removed"
+    if presolved.verdict is not None:
+        return "found an improving ray" if presolved.verdict.farkas is None else "infeasible"
+    if (left.rows, left.columns) == (problem.rows, problem.columns):
+        return "removed nothing"
+    removed = _sizes(problem.rows - left.rows, problem.columns - left.columns)
+    return f"removed {removed}; left {_sizes(left.rows, left.columns)}"
+
+
+def _sizes(rows: int, columns: int) -> str:
+    return f"{counted(rows, 'row')}, {counted(columns, 'column')}"

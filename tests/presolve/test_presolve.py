@@ -78,11 +78,13 @@ def test_a_spent_budget_leaves_the_problem_whole():
 
 def test_the_log_says_what_each_rule_removed(caplog):
     problem = problem_of([1, 1, 1], [[1, 1, 0], [0, 0, 0]], [(0, 1)] * 3, [(2, 2), (0, 1)])
-    with caplog.at_level(logging.INFO, "lpsolve_ip.presolve"):
+    with caplog.at_level(logging.DEBUG, "lpsolve_ip.presolve"):
         presolve(problem, Budget())
     assert caplog.messages == [
-        "presolve: 0 rows, 0 columns, 0 nonzeros left; rows/columns removed by "
-        "empty row 1/0, forcing row 1/2, empty column 0/1"
+        "presolve: removed 2 rows, 3 columns; left 0 rows, 0 columns",
+        "  empty row: 1 row, 0 columns",
+        "  forcing row: 1 row, 2 columns",
+        "  empty column: 0 rows, 1 column",
     ]
 
 
