@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..errors import InputError
+from ..formats.detection import PACKED_EXTENSIONS
 from ..model import Model
 from ..options import Options
 from ..pipeline import solve
@@ -14,7 +15,6 @@ from .checksums import checksum
 from .local import one_line
 from .task import Task
 
-_PACKED = (".gz", ".bz2", ".xz")
 _MODELS = (".mps", ".lp", ".sif")
 
 
@@ -55,7 +55,7 @@ def _files_for(name: str, data: Path) -> Iterator[ModelFile]:
 
 
 def _unpacked_name(path: Path) -> Path:
-    return path.with_suffix("") if path.suffix.lower() in _PACKED else path
+    return path.with_suffix("") if path.suffix.lower() in PACKED_EXTENSIONS else path
 
 
 def _is_model(path: Path) -> bool:

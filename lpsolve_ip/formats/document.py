@@ -33,21 +33,12 @@ class Table(NamedTuple):
     names: Sequence[str]
     fields: dict[str, list[Any]]
 
-    def as_dict(self) -> Document:
-        entries = zip(self.names, *self.fields.values(), strict=True)
-        return {name: dict(zip(self.fields, entry, strict=True)) for name, *entry in entries}
-
     def text(self) -> str:
         if len(self.names) == 0:
             return "{}"
         template = "    %s: {" + ", ".join(f'"{key}": %s' for key in self.fields) + "}"
         texts = map(_texts, (list(self.names), *self.fields.values()))
         return "{\n" + ",\n".join(map(template.__mod__, zip(*texts, strict=True))) + "\n  }"
-
-
-def document(result: Result) -> Document:
-    """The result as plain data that strict JSON can hold."""
-    return _outline(result) | {key: table.as_dict() for key, table in tables(result).items()}
 
 
 def document_text(result: Result, error: str | None = None) -> str:

@@ -76,11 +76,6 @@ def respelled(names: Sequence[str], spelling: Callable[[str], str]) -> list[str]
     ]
 
 
-def mps_names(model: Model) -> tuple[list[str], list[str]]:
-    """The names of the columns and of the rows, as `write` puts them in an MPS file."""
-    return respelled(model.column_names, mps_spelling), respelled(model.row_names, mps_spelling)
-
-
 def renaming_warnings(kind: str, old: Sequence[str], new: Sequence[str]) -> list[str]:
     changes = [pair for pair in zip(old, new, strict=True) if pair[0] != pair[1]]
     if not changes:

@@ -11,7 +11,7 @@ from jsonschema import Draft202012Validator, ValidationError
 
 import lpsolve_ip
 from lpsolve_ip.formats.cells import from_text
-from lpsolve_ip.formats.document import document, document_text
+from lpsolve_ip.formats.document import document_text
 from lpsolve_ip.formats.results import write_result
 from lpsolve_ip.formats.solution import read_solution
 from lpsolve_ip.result import Certificate, Exact, Ranging, Result, Status
@@ -64,10 +64,10 @@ def test_certificates_come_back(result, tmp_path, extension, kind):
     assert read_solution(tmp_path / f"s{extension}").certificate == expected
 
 
-def test_the_text_has_a_line_for_each_name_and_says_what_the_document_says(result):
-    content = document(result)
+def test_the_text_has_a_line_for_each_name_and_keeps_each_value(result):
     text = document_text(result)
-    assert checked_document(text) == content
+    columns = checked_document(text)["columns"]
+    assert [columns[name]["value"] for name in NAMES] == result.x.tolist()
     assert text.isascii()
     assert sum(line.startswith('    "') for line in text.splitlines()) == 2 * len(NAMES)
 
@@ -83,7 +83,8 @@ def test_numbers_that_are_not_finite_are_null(result):
 
 
 def test_a_fraction_of_any_length_is_written(result):
-    content = document(replace(result, exact=Exact(True, Fraction(-(10**5000), 3))))
+    exact = Exact(True, Fraction(-(10**5000), 3))
+    content = checked_document(document_text(replace(result, exact=exact)))
     assert content["exact"]["objective"] == "-1" + "0" * 5000 + "/3"
 
 
@@ -93,7 +94,7 @@ def test_a_fraction_of_any_length_is_written(result):
 def test_the_schema_refuses_a_document_that_lacks_its_evidence(result, change):
     Draft202012Validator.check_schema(SCHEMA)
     with pytest.raises(ValidationError):
-        checked_document(json.dumps(document(result) | change))
+        checked_document(json.dumps(json.loads(document_text(result)) | change))
 
 
 def test_csv_holds_no_formula_and_loses_nothing(result, tmp_path):
