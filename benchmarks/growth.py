@@ -4,7 +4,7 @@
     python benchmarks/growth.py --textbook renegar --long-step simplex --sizes 4 16 64
 
 Presolve and rounding are off. The last column is the exponent e of the best fit c·nᵉ: theory gives
-1/2 for the textbook methods, and a little more because the first gap also grows with n.
+1/2 for the textbook methods.
 """
 
 import argparse

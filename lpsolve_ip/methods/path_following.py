@@ -24,7 +24,7 @@ class PathFollowing(PrimalDualMethod):
     summary = "Newton steps along the primal-dual central path, on the self-dual embedding"
     family = "classical interior-point methods"
     source = "Kojima, Mizuno and Yoshise; Monteiro and Adler; as in Todd and Ye 1990, §2"
-    reach = "Large models too, in about twice the iterations of potential"
+    reach = "Large models too, in about three times the iterations of potential"
     guarantee = "μ shrinks by 1 - 0.4/√n, and centrality stays within 0.4"
     parameters = (
         Parameter("sigma", 0.1, "A long step aims at this share of μ", low=0.001, high=0.99),
