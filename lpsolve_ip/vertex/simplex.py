@@ -1,9 +1,9 @@
 """The bounded simplex method, which finishes what the pushes leave.
 
-It works in rounds. A round starts from the true costs and bounds and fresh factors. If the basis
-is infeasible, the dual method runs, with any wrong reduced costs shifted away; otherwise the
-primal method runs. Either one perturbs its data when it stalls. A basis is optimal only when a
-round finds nothing to do, and a ray is claimed only from fresh factors.
+It works in rounds. A round starts from the true costs and bounds. If the basis is infeasible, the
+dual method runs, with any wrong reduced costs shifted away; otherwise the primal method runs.
+Either one perturbs its data when it stalls. A basis is optimal only when a round finds nothing to
+do. That, and a ray, are claimed only from fresh factors.
 """
 
 from dataclasses import dataclass
@@ -20,6 +20,9 @@ PERTURBATION = 1e-6
 """Relative size at first. It shrinks tenfold every two rounds and grows tenfold with a stall."""
 
 SMALLEST_PERTURBATION, LARGEST_PERTURBATION = 1e-9, 1e-2
+
+HASTY_ROUNDS = 2
+"""These may go on with nearly fresh factors, since a large basis often needs only a few pivots."""
 
 PATIENT_ROUNDS = 8
 """Each later round doubles the tolerances, since rounding errors are then undoing its work."""
@@ -117,7 +120,7 @@ class Simplex:
         if self._rounds > PATIENT_ROUNDS:
             tableau.floors *= 2
             tableau.tightest *= 2
-        faults = tableau.evaluate()
+        faults = tableau.evaluate_hastily() if self._rounds <= HASTY_ROUNDS else tableau.evaluate()
         while not any(faults) and self._tighten():
             faults = tableau.evaluate()
         self._dual, self._in_round = faults[0] > 0, any(faults)

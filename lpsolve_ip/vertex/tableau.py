@@ -25,6 +25,9 @@ RELATIVE_TOLERANCE = 1e-12
 CAUTIOUS_THRESHOLD = 0.5
 """Replaces the pivot threshold of the factorisation once a basis has proved singular."""
 
+ROWS_AN_UPDATE = 1000
+"""With fewer updates than this allows, the factors are nearly fresh and dear to make again."""
+
 
 class Event(IntEnum):
     """Why a loop of the kernel returned."""
@@ -78,6 +81,15 @@ class ScaledTableau:
             self.refactorise()
         self.kernel.evaluate()
         return self.kernel.judge(RELATIVE_TOLERANCE, self.tightest)
+
+    def evaluate_hastily(self) -> tuple[int, int]:
+        """Let nearly fresh factors find faults. Only fresh ones may say that there are none."""
+        if 0 < self.kernel.factors.updates * ROWS_AN_UPDATE <= len(self.x) - self.columns:
+            self.kernel.evaluate()
+            faults = self.kernel.judge(RELATIVE_TOLERANCE, self.tightest)
+            if any(faults):
+                return faults
+        return self.evaluate()
 
     def hides_faults(self) -> bool:
         """Whether `tightest` passes something that would show in the problem's own units."""

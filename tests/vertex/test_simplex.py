@@ -7,6 +7,7 @@ from lpsolve_ip.budget import Budget
 from lpsolve_ip.problem import Place, Problem, Status
 from lpsolve_ip.sparse import SparseMatrix
 from lpsolve_ip.vertex import Pivots, Simplex, simplex
+from lpsolve_ip.vertex.tableau import ScaledTableau
 from tests import generators
 from tests.conditions import assert_farkas, assert_feasible, assert_optimal, assert_ray
 
@@ -51,6 +52,22 @@ class TestFromNoBasis:
         assert outcome.status == Status.UNBOUNDED
         assert_ray(problem, outcome.ray)
         assert_feasible(problem, outcome.solution.x)
+
+
+def test_a_large_basis_is_factorised_again_only_for_the_verdict(monkeypatch):
+    # One row is violated and one cost has the wrong sign, so a dual and a primal round pivot.
+    size = 2000
+    problem = inequalities(np.ones(size), np.eye(size), np.full(size, 2))
+    problem.row_lower[0], problem.cost[1] = 1, -1
+    updates, refactorise = [], ScaledTableau.refactorise
+
+    def record(tableau):
+        updates.append(tableau.kernel.factors.updates)
+        refactorise(tableau)
+
+    monkeypatch.setattr(ScaledTableau, "refactorise", record)
+    assert_solved(problem, simplex(problem, None, Budget(), Pivots()))
+    assert updates == [0, 2]
 
 
 def test_an_optimal_basis_needs_no_pivots():
