@@ -15,6 +15,7 @@ from .atomic import FilePath, replacing
 from .cells import as_text
 from .document import certificate_entries, document_text, tables
 from .extensions import extension_of
+from .messages import quoted
 
 SOL_SIGNATURE = "# ipsolve solution, format "
 SOL_VERSION = 1
@@ -93,12 +94,11 @@ def _basis_lines(result: Result) -> Iterator[str]:
     """How the basis differs from the one with all rows basic and all columns at a lower bound.
 
     Each basic column is paired with a nonbasic row, whose activity is at its upper bound (XU) or
-    its lower (XL). UL puts a column at its upper bound. Fields stand in fixed MPS positions, and
-    names lose their blanks, as they do when CLP reads the model.
+    its lower (XL). UL puts a column at its upper bound. Fields stand in fixed MPS positions.
     """
     model = result.model
     assert result.basis is not None
-    names = ["".join(name.split()) for name in (*model.column_names, *model.row_names)]
+    names = [*_without_blanks(model.column_names), *_without_blanks(model.row_names)]
     entries = list(zip(names, result.basis.tolist(), strict=True))
     nonbasic_rows = (row for row in entries[model.columns :] if row[1] != Place.BASIC)
     for name, place in entries[: model.columns]:
@@ -108,6 +108,20 @@ def _basis_lines(result: Result) -> Iterator[str]:
         elif place == Place.UPPER:
             # The second name means nothing here, but CLP skips a line that lacks it.
             yield f" UL {name:8}  _"
+
+
+def _without_blanks(names: Iterable[str]) -> list[str]:
+    """The names as CLP has them after reading the model."""
+    originals: dict[str, str] = {}
+    for name in names:
+        short = "".join(name.split())
+        if short in originals:
+            raise InputError(
+                f"a .bas file drops blanks, so it cannot tell {quoted(originals[short])} from "
+                f"{quoted(name)}: rename one, or take the basis from a .json or .csv file"
+            )
+        originals[short] = name
+    return list(originals)
 
 
 _WRITERS: dict[str, Callable[[Result], str]] = {

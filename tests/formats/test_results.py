@@ -10,6 +10,7 @@ import pytest
 from jsonschema import Draft202012Validator, ValidationError
 
 import lpsolve_ip
+from lpsolve_ip.errors import InputError
 from lpsolve_ip.formats.cells import from_text
 from lpsolve_ip.formats.document import document_text
 from lpsolve_ip.formats.results import write_result
@@ -111,6 +112,13 @@ def test_csv_holds_no_formula_and_loses_nothing(result, tmp_path):
     ]:
         found = {from_text(row["name"]): float(row[field]) for row in table if row["kind"] == kind}
         assert found == by_name(values)
+
+
+def test_a_basis_is_refused_if_names_differ_only_in_blanks(tmp_path):
+    model = replace(as_model(planted(0, 2, 2)[0]), column_names=["a b", "ab"])
+    with pytest.raises(InputError, match='cannot tell "a b" from "ab"'):
+        write_result(lpsolve_ip.solve(model), tmp_path / "s.bas")
+    assert not list(tmp_path.iterdir())
 
 
 # Between them: ranges, upper bounds, free columns, and names with blanks.
