@@ -51,7 +51,9 @@ class Highs:
         highs.run()
         seconds = time.perf_counter() - started
         info, ending = highs.getInfo(), highs.getModelStatus()
-        status = _STATUSES.get(ending.name, "numerical_error")
+        # HiPO may set no status at all when its time runs out.
+        late = self._options.time_limit is not None and seconds >= self._options.time_limit
+        status = _STATUSES.get(ending.name, "time_limit" if late else "numerical_error")
         counts = {"iterations": info.simplex_iteration_count}
         if self._peer != "simplex":
             counts = {
