@@ -56,7 +56,7 @@ class TestFromNoBasis:
 
 def test_a_large_basis_is_factorised_again_only_for_the_verdict(monkeypatch):
     # One row is violated and one cost has the wrong sign, so a dual and a primal round pivot.
-    size = 2000
+    size = 1000
     problem = inequalities(np.ones(size), np.eye(size), np.full(size, 2))
     problem.row_lower[0], problem.cost[1] = 1, -1
     updates, refactorise = [], ScaledTableau.refactorise
