@@ -79,17 +79,18 @@ class ScaledTableau:
         """Compute the basic solution from fresh factors. Count its primal and dual faults."""
         if self.kernel.factors.updates:
             self.refactorise()
-        self.kernel.evaluate()
-        return self.kernel.judge(RELATIVE_TOLERANCE, self.tightest)
+        return self._faults()
 
     def evaluate_hastily(self) -> tuple[int, int]:
         """Let nearly fresh factors find faults. Only fresh ones may say that there are none."""
-        if 0 < self.kernel.factors.updates * ROWS_AN_UPDATE <= len(self.x) - self.columns:
-            self.kernel.evaluate()
-            faults = self.kernel.judge(RELATIVE_TOLERANCE, self.tightest)
-            if any(faults):
-                return faults
+        factors = self.kernel.factors
+        if 0 < factors.updates * ROWS_AN_UPDATE <= factors.rows and any(faults := self._faults()):
+            return faults
         return self.evaluate()
+
+    def _faults(self) -> tuple[int, int]:
+        self.kernel.evaluate()
+        return self.kernel.judge(RELATIVE_TOLERANCE, self.tightest)
 
     def hides_faults(self) -> bool:
         """Whether `tightest` passes something that would show in the problem's own units."""
